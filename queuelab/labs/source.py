@@ -1,0 +1,183 @@
+"""Read a lab's source: a notebook with nbgrader's cell metadata and region markers."""
+
+import json
+import math
+import re
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+# Recorded in every released lab. Raise it only with code that still grades the older formats.
+FORMAT = 1
+
+CODE_STUB = "# YOUR CODE HERE\nraise NotImplementedError()"
+TEXT_STUB = "YOUR ANSWER HERE"
+
+_MARKER = re.compile(r"\b(BEGIN|END) (SOLUTION|HIDDEN TESTS|MARK SCHEME)\b")
+
+
+@dataclass(frozen=True)
+class Cell:
+    """One cell of any notebook, with what its nbgrader metadata says of it."""
+
+    kind: str  # "code", "markdown" or "raw"
+    text: str
+    id: str
+    name: str  # nbgrader's grade_id, or ""
+    raw: dict[str, Any]
+
+    def flag(self, key: str) -> bool:
+        return bool(member(self.raw, "metadata", "nbgrader", key))
+
+    @property
+    def is_answer(self) -> bool:
+        return self.flag("solution")
+
+    @property
+    def is_manual(self) -> bool:
+        return self.flag("task") or (self.flag("grade") and self.is_answer)
+
+    @property
+    def is_test(self) -> bool:
+        return self.flag("grade") and not self.is_manual
+
+    @property
+    def points(self) -> float:
+        return float(member(self.raw, "metadata", "nbgrader", "points"))
+
+    @property
+    def released(self) -> str:
+        """The text that a student is given."""
+        stub = CODE_STUB if self.kind == "code" else TEXT_STUB
+        if self.is_answer and "BEGIN SOLUTION" not in self.text:
+            return stub
+        kept = []
+        for line, region in self.lines():
+            if region is None:
+                kept.append(line)
+            elif "BEGIN SOLUTION" in line:
+                indent = line[: len(line) - len(line.lstrip())]
+                kept += [indent + part for part in stub.split("\n")]
+        return "\n".join(kept)
+
+    def lines(self) -> list[tuple[str, str | None]]:
+        """Pair each line with the marked region that it lies in, or with None."""
+        pairs: list[tuple[str, str | None]] = []
+        region = None
+        for line in self.text.split("\n"):
+            marker = _MARKER.search(line)
+            if marker and marker[1] == "BEGIN" and region is None:
+                region = marker[2]
+            elif marker and marker[0] != f"END {region}":
+                raise ValueError(f"'{marker[0]}' is out of place: BEGIN and END must pair up")
+            pairs.append((line, region))
+            if marker and marker[1] == "END":
+                region = None
+        if region:
+            raise ValueError(f"'BEGIN {region}' has no 'END {region}'")
+        return pairs
+
+
+@dataclass(frozen=True)
+class Lab:
+    name: str
+    path: Path
+    cells: list[Cell]
+    metadata: dict[str, Any]
+
+    @property
+    def exercises(self) -> list[Cell]:
+        """The cells that carry marks, automatic or manual, in order."""
+        return [cell for cell in self.cells if cell.is_test or cell.is_manual]
+
+
+def member(value: Any, *keys: str) -> Any:
+    """Look inside nested JSON of unknown shape. Whatever is missing is None."""
+    for key in keys:
+        value = value.get(key) if isinstance(value, dict) else None
+    return value
+
+
+def joined(text: Any) -> str:
+    """A notebook stores text as one string or as a list of lines."""
+    if isinstance(text, list):
+        text = "".join(line for line in text if isinstance(line, str))
+    if not isinstance(text, str):
+        return ""
+    # JSON can spell half a surrogate pair, which no file can then be written with.
+    return text.encode("utf-8", "replace").decode("utf-8").replace("\r\n", "\n")
+
+
+def parse_notebook(data: bytes) -> tuple[list[Cell], dict[str, Any]]:
+    """Return a notebook's cells and metadata.
+
+    nbformat's reader is not used: it rejects or rewrites files with duplicate cell ids or odd
+    metadata, and a student's answers in such a file still count.
+    """
+    if not data.strip():
+        raise ValueError("the file is empty")
+    try:
+        try:
+            notebook = json.loads(data, strict=False)  # finds a byte-order mark and UTF-16
+        except UnicodeDecodeError:
+            notebook = json.loads(data.decode("cp1252", "replace"), strict=False)
+    except (ValueError, RecursionError):
+        raise ValueError("the file is cut off, damaged or not a notebook") from None
+    if not isinstance(member(notebook, "cells"), list):
+        raise ValueError("the file is not a notebook of format 4")
+    cells = [
+        Cell(
+            kind=joined(raw.get("cell_type")),
+            text=joined(raw.get("source")),
+            id=joined(raw.get("id")),
+            name=joined(member(raw, "metadata", "nbgrader", "grade_id")),
+            raw=raw,
+        )
+        for raw in notebook["cells"]
+        if isinstance(raw, dict)
+    ]
+    metadata = notebook.get("metadata")
+    return cells, metadata if isinstance(metadata, dict) else {}
+
+
+def read_lab(path: Path) -> Lab:
+    """Read a lab's source, and refuse one that would leak an answer or could not be graded."""
+    if not path.is_file():
+        raise ValueError(f"There is no notebook at {path}. Name a lab's source, an .ipynb file.")
+    try:
+        cells, metadata = parse_notebook(path.read_bytes())
+    except ValueError as error:
+        raise ValueError(f"Cannot read {path}: {error}.") from None
+    if "queuelab_release" in metadata:
+        raise ValueError(f"{path} is a student's version. Name the source, with the solutions.")
+    names: set[str] = set()
+    for number, cell in enumerate(cells, start=1):
+        try:
+            _check_cell(cell, names)
+        except ValueError as error:
+            raise ValueError(f"In cell {number} of {path}, {error}.") from None
+    lab = Lab(joined(member(metadata, "queuelab", "lab")) or path.stem, path, cells, metadata)
+    if not lab.exercises:
+        raise ValueError(f"{path} is not a lab's source: no cell has nbgrader's grade metadata.")
+    return lab
+
+
+def _check_cell(cell: Cell, names: set[str]) -> None:
+    regions = {region for _, region in cell.lines()}
+    if "SOLUTION" in regions and not cell.is_answer:
+        raise ValueError("there is a solution, but the nbgrader metadata lacks solution=true")
+    if "HIDDEN TESTS" in regions and not cell.flag("grade"):
+        raise ValueError("there are hidden tests, but the nbgrader metadata lacks grade=true")
+    if not (cell.is_test or cell.is_manual):
+        return
+    if not cell.name or cell.name in names:
+        raise ValueError(f"the grade_id {cell.name!r} is empty or is used twice")
+    names.add(cell.name)
+    if cell.is_test and cell.kind != "code":
+        raise ValueError("a test is not code; give a written answer solution=true as well")
+    try:
+        valid = 0 <= cell.points < math.inf
+    except (TypeError, ValueError):
+        valid = False
+    if not valid:
+        raise ValueError("the nbgrader metadata needs points, a number that is 0 or more")
