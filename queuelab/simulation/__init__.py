@@ -1,0 +1,24 @@
+"""Simulators, and confidence intervals for what they measure.
+
+A simulator reads a model's rates and nothing more. It never sees a formula, so when the two
+agree, that is evidence for both.
+"""
+
+from .customers import Customers
+from .estimates import Estimate, batch_means, estimate
+from .jump_chain import simulate_path
+from .paths import Path
+from .queues import replay, simulate_queue
+from .replications import replicate
+
+__all__ = [
+    "Customers",
+    "Estimate",
+    "Path",
+    "batch_means",
+    "estimate",
+    "replay",
+    "replicate",
+    "simulate_path",
+    "simulate_queue",
+]

@@ -1,0 +1,71 @@
+"""What the simulators share: checks on arrays, the size limit, and random streams."""
+
+from collections.abc import Iterator, ValuesView
+from typing import Any
+
+import numpy as np
+
+from .._arguments import MOST_VALUES, Floats, Seed, generator
+
+# The most events or customers in one run. Each takes a place in several arrays.
+LONGEST_RUN = MOST_VALUES // 2
+
+
+def column(name: str, values: Any) -> Floats:
+    """Return a copy of `values`, which must be a flat list of finite numbers."""
+    if isinstance(values, Iterator | ValuesView):
+        values = list(values)
+    try:
+        given = np.asarray(values)
+        # NumPy would turn a date into a count of some unit that the user never chose.
+        if given.dtype.kind in "mMc":
+            raise TypeError(f"it holds {given.dtype}")
+        array = given.astype(float)
+    except (TypeError, ValueError) as error:
+        raise ValueError(f"{name} must hold plain numbers only: {error}.") from None
+    if array.ndim != 1:
+        found = repr(values) if array.ndim == 0 else f"a table of shape {array.shape}"
+        raise ValueError(f"{name} must be a flat list or array of numbers, not {found}.")
+    if not np.isfinite(array).all():
+        i = np.isfinite(array).argmin()
+        advice = (
+            " Leave out what is missing. A lost customer's times are NaN, so take, "
+            "for example, customers.wait[~customers.lost]."
+        )
+        raise ValueError(
+            f"{name} must hold finite numbers, and {name}[{i}] is "
+            + (f"NaN.{advice}" if np.isnan(array[i]) else f"{array[i]}.")
+        )
+    return array
+
+
+def nonnegative_column(name: str, values: Any) -> Floats:
+    array = column(name, values)
+    if array.min(initial=0) < 0:
+        i = (array < 0).argmax()
+        raise ValueError(f"{name} cannot be negative, and {name}[{i}] is {array[i]}.")
+    return array
+
+
+def instants(name: str, values: Any) -> Floats:
+    """Return a copy of `values`, which must be readings of a clock that runs forward from 0."""
+    array = nonnegative_column(name, values)
+    backwards = array[1:] < array[:-1]
+    if backwards.any():
+        i = backwards.argmax()
+        raise ValueError(
+            f"{name} must be sorted in time, but {name}[{i + 1}] = {array[i + 1]} is earlier than "
+            f"{name}[{i}] = {array[i]}. Sort the records first. If these are gaps, np.cumsum "
+            "turns them into instants."
+        )
+    return array
+
+
+def streams(seed: Seed, count: int) -> list[np.random.Generator]:
+    """Split `seed` into independent streams, one for each source of chance in a run.
+
+    However much one of them is used, the others do not shift, and nor does whatever is drawn
+    next from a Generator. So a picture changes smoothly as its slider moves.
+    """
+    keys = generator(seed).integers(2**32, size=(count, 4), dtype=np.uint32)
+    return [np.random.default_rng(key) for key in keys]

@@ -1,0 +1,134 @@
+"""Confidence intervals for a mean: from independent values, or from one long run."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.special import stdtrit
+
+from .._arguments import Floats, fraction, nonnegative, whole
+from ._inputs import LONGEST_RUN, column
+from .paths import Path
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Estimate:
+    """A `mean` of `values`, with an interval from `low` to `high` at the level `confidence`.
+
+    It prints to as many digits as its `half_width` supports, or in any format that you ask for.
+
+    >>> import queuelab as ql
+    >>> stay = ql.estimate([1.39, 1.47, 1.40, 1.46])
+    >>> stay
+    1.43 ± 0.06
+    >>> 1.4286 in stay
+    True
+    >>> f"{stay:.3f}"
+    '1.430 ± 0.065'
+    """
+
+    mean: float
+    half_width: float
+    values: Floats
+    confidence: float
+
+    @property
+    def low(self) -> float:
+        return self.mean - self.half_width
+
+    @property
+    def high(self) -> float:
+        return self.mean + self.half_width
+
+    def __contains__(self, x: float) -> bool:
+        return bool(self.low <= x <= self.high)
+
+    def __format__(self, spec: str) -> str:
+        if spec[-1:] in tuple("eEfFgG%"):
+            return f"{self.mean:{spec}} ± {self.half_width:{spec}}"
+        return format(repr(self), spec)
+
+    def __repr__(self) -> str:
+        # Below this the width is rounding error, whose digits differ from machine to machine.
+        if not 1e-13 * abs(self.mean) < self.half_width < math.inf:
+            return f"{self.mean:.10g} ± {'inf' if self.half_width == math.inf else 0}"
+        leading, exponent = f"{self.half_width:.1e}".split("e")
+        # One digit of the width is enough, unless it is a 1 or a 2: rounding those loses a lot.
+        decimals = -int(exponent) + (float(leading) < 3)
+        power = math.floor(math.log10(max(abs(self.mean), self.half_width)))
+        if -6 <= power < 12:
+            return _rounded(self.mean, self.half_width, decimals)
+        unit = 10.0**power
+        return f"({_rounded(self.mean / unit, self.half_width / unit, decimals + power)})e{power}"
+
+
+def _rounded(mean: float, half_width: float, decimals: int) -> str:
+    return " ± ".join(f"{round(x, decimals):z.{max(decimals, 0)}f}" for x in (mean, half_width))
+
+
+def estimate(values: ArrayLike, confidence: float = 0.95) -> Estimate:
+    """Return the mean of independent `values`, with Student's t interval.
+
+    Successive waits of one run are not independent: give those to `batch_means`.
+
+    >>> import queuelab as ql
+    >>> ql.estimate([9, 10, 11, 10, 10])
+    10.0 ± 0.9
+    """
+    confidence = fraction("confidence", confidence)
+    sample = column("values", values)
+    n = len(sample)
+    if n < 2:
+        raise ValueError(f"An interval needs at least 2 values, and values has {n}.")
+    if sample.min() == sample.max():
+        return Estimate(float(sample[0]), 0.0, sample, confidence)
+    # Dividing by a power of 2 is exact, and keeps the squares from overflowing or vanishing.
+    scale = math.ldexp(0.5, math.frexp(np.abs(sample).max())[1])
+    scaled = sample / scale
+    standard_error = float(scaled.std(ddof=1)) / math.sqrt(n) * scale
+    t = -float(stdtrit(n - 1, (1 - confidence) / 2))
+    return Estimate(float(scaled.mean()) * scale, t * standard_error, sample, confidence)
+
+
+def batch_means(
+    series: ArrayLike | Path, *, batches: int = 20, warmup: float = 0, confidence: float = 0.95
+) -> Estimate:
+    """Return an interval for the long-run mean of one correlated run.
+
+    After the warm-up, the run is cut into equal batches. If those are long, their means are nearly
+    independent, and they become the `values` of the estimate. `series` is an array, with `warmup`
+    in values, or a `Path`, with `warmup` in time. Values left over after the last whole batch are
+    not used.
+
+    >>> import queuelab as ql
+    >>> ql.batch_means([50, 1, 3, 2, 4, 3, 5], batches=3, warmup=1).values
+    array([2., 3., 4.])
+    """
+    batches = whole("batches", batches, minimum=2)
+    if isinstance(series, Path):
+        return estimate(_time_averages(series, batches, nonnegative("warmup", warmup)), confidence)
+    values, warmup = column("series", series), whole("warmup", warmup)
+    size = (len(values) - warmup) // batches
+    if size < 1:
+        raise ValueError(
+            f"series has {len(values)} values: too few for warmup={warmup} and then "
+            f"batches={batches}. Run for longer, or lower one of them."
+        )
+    kept = values[warmup : warmup + batches * size]
+    return estimate(kept.reshape(batches, size).mean(axis=1), confidence)
+
+
+def _time_averages(path: Path, batches: int, warmup: float) -> Floats:
+    if batches > LONGEST_RUN:
+        raise ValueError(f"batches is {batches:,}, and the limit is {LONGEST_RUN:,}. Try 20.")
+    edges = np.linspace(warmup, path.horizon, batches + 1)
+    if np.diff(edges).min() <= 0:
+        raise ValueError(
+            f"warmup={warmup:g} leaves nothing of a path whose horizon is {path.horizon:g}. "
+            "Run for longer, or lower warmup."
+        )
+    area_at_change = np.append(0.0, np.cumsum(np.diff(path.times) * path.states[:-1]))
+    last = path.times.searchsorted(edges, side="right") - 1
+    area_at_edge = area_at_change[last] + (edges - path.times[last]) * path.states[last]
+    return np.diff(area_at_edge) / np.diff(edges)

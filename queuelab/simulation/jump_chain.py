@@ -1,0 +1,166 @@
+"""Sample paths of any birth–death model.
+
+In state n, a birth and a death race each other. The race lasts an exponential time of rate
+birth(n) + death(n), and who wins does not depend on how long it took. So the moves are walked
+first, a block at a time, and NumPy then puts a time on all of them at once.
+"""
+
+import math
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._arguments import Floats, Seed, nonnegative, positive, whole
+from ._inputs import LONGEST_RUN, streams
+from .paths import Path
+
+_BLOCK = 16_384  # events at a time: few enough to stay in the processor's cache
+_TRIAL = 250_000  # events to watch before judging, from their pace, that a run is too long
+_DOWN, _LOST, _UP = 0, 1, 2  # each is the change of state, plus 1 so that it fits in a byte
+
+
+def simulate_path(model: Any, horizon: float, *, n0: int = 0, seed: Seed = None) -> Path:
+    """Simulate the number in the system from time 0, in state `n0`, until `horizon`.
+
+    `model` is anything with `birth(n)`, `death(n)` and `K`; it need not be stable. A birth in
+    state K is a lost arrival. With the same seed, a longer horizon extends the same path.
+    A run of more than 50 million events is refused.
+
+    >>> import queuelab as ql
+    >>> path = ql.simulate_path(ql.MM1K(lam=4, mu=5, K=3), 100_000, seed=1)
+    >>> round(path.loss, 2)
+    0.17
+    """
+    chain = _Chain(model)
+    horizon = positive("horizon", horizon)
+    n0 = whole("n0", n0)
+    if chain.K is not None and n0 > chain.K:
+        raise ValueError(f"n0 is {n0}, but the system has only K={chain.K} places. Lower n0.")
+    if n0 > 10**15:
+        raise ValueError(f"n0 is {n0:.3g}, and the limit is 1e15.")
+
+    times, states, lost_at = [np.zeros(1)], [np.array([n0])], [np.zeros(0)]
+    arrivals = 0
+    for when, after, moves in _blocks(chain, horizon, n0, seed):
+        arrivals += int(np.count_nonzero(moves != _DOWN))
+        lost = moves == _LOST
+        if lost.any():
+            lost_at.append(when.compress(lost))
+            when, after = when.compress(~lost), after.compress(~lost)
+        times.append(when)
+        states.append(after)
+    return Path(_join(times), _join(states), horizon, arrivals, loss_times=_join(lost_at))
+
+
+def _join(pieces: list[Any]) -> Any:
+    """Join arrays and let go of the pieces, so that a long run is not held twice."""
+    joined = np.concatenate(pieces)
+    pieces.clear()
+    return joined
+
+
+class _Chain:
+    """A model's jumps. The model is asked about a state when the walk gets there, and once."""
+
+    def __init__(self, model: Any) -> None:
+        if isinstance(model, type) or not all(
+            callable(getattr(model, rate, None)) for rate in ("birth", "death")
+        ):
+            raise ValueError(
+                f"model must have birth(n) and death(n), as ql.MM1(lam=4, mu=5) does, and "
+                f"{model!r} has not. For other laws of arrival or service, use simulate_queue."
+            )
+        self.birth, self.death = model.birth, model.death
+        self.K = None if getattr(model, "K", None) is None else whole("K", model.K)
+        self.rate: dict[int, float] = {}  # of events of any kind
+        self.birth_chance: dict[int, float] = {}
+
+    def learn(self, n: int) -> float:
+        """Look up the rates of state n, and return their sum."""
+        try:
+            up = nonnegative(f"birth({n})", self.birth(n))
+            down = nonnegative(f"death({n})", self.death(n)) if n else 0.0
+            if up + down == math.inf:
+                raise OverflowError
+        except OverflowError:
+            raise ValueError(
+                f"The rates of state {n} are too large for a float. If they grow this fast the "
+                "model explodes, with endless events in a finite time. Cap it with K."
+            ) from None
+        self.rate[n] = up + down
+        if up + down:
+            self.birth_chance[n] = up / (up + down)
+        return up + down
+
+    def walk(self, n: int, coins: Floats) -> NDArray[np.int8]:
+        """Make one move for each coin, and stop early in a state that has no way out."""
+        birth_chance, cap = self.birth_chance, -1 if self.K is None else self.K
+        moves = []
+        for coin in coins.tolist():
+            try:
+                chance = birth_chance[n]
+            except KeyError:
+                try:
+                    self.learn(n)
+                    chance = birth_chance[n]
+                except Exception:
+                    # This state may lie past the horizon, where a fault in its rates does not
+                    # matter. If the path does get here, the next block asks again and raises.
+                    break
+            if coin >= chance:
+                n -= 1
+                moves.append(_DOWN)
+            elif n != cap:
+                n += 1
+                moves.append(_UP)
+            else:
+                moves.append(_LOST)
+        return np.frombuffer(bytearray(moves), dtype=np.int8)
+
+    def rates(self, states: NDArray[np.int64]) -> Floats:
+        lowest, highest = int(states.min()), int(states.max())
+        return np.array([self.rate[n] for n in range(lowest, highest + 1)]).take(states - lowest)
+
+    def tidy(self) -> None:
+        """Forget the states that a drifting path has left behind."""
+        if len(self.rate) > 4 * _BLOCK:
+            self.rate.clear()
+            self.birth_chance.clear()
+
+
+def _blocks(
+    chain: _Chain, horizon: float, n: int, seed: Seed
+) -> Iterator[tuple[Floats, NDArray[np.int64], NDArray[np.int8]]]:
+    """Yield the instants, new states and moves of the events up to the horizon, in blocks."""
+    clocks, coins = streams(seed, 2)
+    now, events, pace = 0.0, 0, math.inf
+    while rate := chain.rate.get(n) or chain.learn(n):
+        # The size of a block changes the cost of a run, never its result.
+        moves = chain.walk(n, coins.random(int(min(_BLOCK, 64 + 1.2 * rate * (horizon - now)))))
+        steps = moves.astype(np.int64) - 1
+        after = n + steps.cumsum()
+        with np.errstate(over="ignore"):  # a tiny rate means a stay that never ends
+            stays = clocks.standard_exponential(len(moves)) / chain.rates(after - steps)
+            stays[0] += now
+            when = stays.cumsum()
+        inside = when.searchsorted(horizon, side="right")
+        yield when[:inside], after[:inside], moves[:inside]
+        if inside < len(moves):
+            return
+
+        elapsed, fall = float(when[-1]) - now, n - int(after[-1])
+        now, n, events = float(when[-1]), int(after[-1]), events + len(moves)
+        pace, earlier_pace = len(moves) / elapsed if elapsed else math.inf, pace
+        # The pace so far says little about a system that is still emptying or slowing down.
+        emptying = fall > 4 * math.sqrt(len(moves)) and n < LONGEST_RUN
+        steady = events > _TRIAL and not emptying and pace >= earlier_pace
+        if events + (pace * (horizon - now) if steady else 0) > LONGEST_RUN:
+            raise ValueError(
+                f"horizon={horizon:g} is too long: the first {events:,} events only reach time "
+                f"{now:.4g}, in state {n:,}, and the limit for one run is {LONGEST_RUN:,} events, "
+                "so that it fits in memory. Shorten the horizon, and use replicate for more "
+                "precision. If the rates grow without bound, cap the model with K."
+            )
+        chain.tidy()

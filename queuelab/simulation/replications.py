@@ -1,0 +1,168 @@
+"""Independent runs of one experiment, here or on other processes and machines."""
+
+import pickle
+from collections.abc import Callable
+from concurrent.futures import BrokenExecutor, ProcessPoolExecutor, as_completed
+from typing import Any
+
+import cloudpickle
+import numpy as np
+
+from .._arguments import Seed, finite, fraction, generator, whole
+from ._inputs import LONGEST_RUN
+from ._progress import progress_bar
+from .estimates import Estimate, estimate
+
+Experiment = Callable[[np.random.Generator], Any]
+
+_MOST_TASKS = 256  # beyond this, replications travel in groups, since each trip has a cost
+
+
+def replicate(
+    experiment: Experiment,
+    n: int,
+    *,
+    seed: Seed = None,
+    confidence: float = 0.95,
+    executor: Any = None,
+    progress: bool = True,
+) -> Estimate:
+    """Run `experiment(rng)` `n` times, and estimate the mean of the numbers that it returns.
+
+    Each run has a random stream of its own, so the values are the same with any `executor`: one
+    from `concurrent.futures`, or a Dask `Client`. A lambda or a notebook's function will do on
+    all of them. After two seconds a progress bar appears, and it goes when the work is done.
+
+    >>> import queuelab as ql
+    >>> dice = ql.replicate(lambda rng: rng.integers(1, 7, size=100).mean(), n=30, seed=1)
+    >>> 3.5 in dice
+    True
+    """
+    if not callable(experiment):
+        raise ValueError(
+            f"experiment must be a function of rng, not {experiment!r}. Pass the function itself "
+            "without calling it, or write lambda rng: ..."
+        )
+    n = whole("n", n, minimum=2)
+    if n > LONGEST_RUN:
+        raise ValueError(f"n is {n:,}, and the limit is {LONGEST_RUN:,} replications. Lower n.")
+    confidence = fraction("confidence", confidence)
+    root = _root(seed)
+    values = np.empty(n)
+    with progress_bar(n, progress) as advance:
+        if executor is None:
+            for i in range(n):
+                values[i] = _run_one(experiment, root, i)
+                advance(1)
+        else:
+            _share_out(experiment, root, executor, values, advance)
+    return estimate(values, confidence)
+
+
+def _root(seed: Seed) -> np.random.SeedSequence:
+    if isinstance(seed, np.random.SeedSequence):
+        return seed
+    if isinstance(seed, np.random.Generator):
+        return np.random.SeedSequence(seed.integers(2**32, size=4).tolist())
+    root = generator(seed).bit_generator.seed_seq
+    if not isinstance(root, np.random.SeedSequence):
+        raise ValueError(f"seed must be an int, a SeedSequence, a Generator or None, not {seed!r}.")
+    return root
+
+
+def _run_one(experiment: Experiment, root: np.random.SeedSequence, i: int) -> float:
+    # The same child that root.spawn would give, but spawn changes its root, and so the next call.
+    child = np.random.SeedSequence(
+        root.entropy, spawn_key=(*root.spawn_key, i), pool_size=root.pool_size
+    )
+    value = experiment(np.random.default_rng(child))
+    if value is None:
+        raise ValueError("experiment returned None. End it with `return` and the number it found.")
+    if isinstance(value, bool | np.bool_):  # the mean of yes and no is a probability
+        return float(value)
+    return finite(f"The value that experiment returned in replication {i + 1}", value)
+
+
+def _run_group(parcel: "_Parcel", root: np.random.SeedSequence, group: range) -> list[float]:
+    experiment = parcel.open()
+    return [_run_one(experiment, root, i) for i in group]
+
+
+def _share_out(
+    experiment: Experiment,
+    root: np.random.SeedSequence,
+    executor: Any,
+    values: np.ndarray,
+    advance: Callable[[int], None],
+) -> None:
+    """Fill `values` with the help of an executor, which is left open for its owner."""
+    if isinstance(executor, type) or not hasattr(executor, "submit"):
+        raise ValueError(
+            "executor must be a running executor, such as concurrent.futures."
+            f"ProcessPoolExecutor(), or a Dask Client, not {executor!r}."
+        )
+    if hasattr(executor, "get_executor"):  # a Dask Client
+        executor = executor.get_executor(pure=False)
+    parcel = _Parcel(experiment)
+    if isinstance(executor, ProcessPoolExecutor) or type(executor).__module__.startswith(
+        "distributed"
+    ):
+        parcel.pack()  # fail now: inside the executor, the same error would be buried or hang it
+
+    n = len(values)
+    size = -(-n // _MOST_TASKS)
+    groups = {}
+    try:
+        for first in range(0, n, size):
+            group = range(first, min(first + size, n))
+            groups[executor.submit(_run_group, parcel, root, group)] = group
+        for future in as_completed(groups):
+            group = groups[future]
+            values[group.start : group.stop] = future.result()
+            advance(len(group))
+    except BrokenExecutor as error:
+        error.add_note(
+            "A worker died. In a script, start the pool under `if __name__ == '__main__':`. "
+            "Otherwise it may have run out of memory: try executor=None, to see the cause."
+        )
+        raise
+    finally:
+        for future in groups:
+            future.cancel()
+
+
+class _Parcel:
+    """An experiment that travels by cloudpickle, if it has to travel at all.
+
+    Plain pickle sends only a function's name, which means nothing to a fresh process when the
+    function is a lambda or was written in a notebook. cloudpickle sends its code.
+    """
+
+    def __init__(self, experiment: Experiment | None, packed: bytes = b"") -> None:
+        self.experiment, self.packed = experiment, packed
+
+    def pack(self) -> bytes:
+        try:
+            self.packed = self.packed or cloudpickle.dumps(self.experiment)
+        except Exception as error:
+            raise ValueError(
+                f"experiment cannot be pickled, so it cannot be sent to another process ({error}). "
+                "It uses something from outside itself that cannot travel, such as an open file, "
+                "a lock or a widget. Create that inside the function, or define the function at "
+                "the top level of a module, or use a ThreadPoolExecutor or executor=None."
+            ) from error
+        return self.packed
+
+    def open(self) -> Experiment:
+        if self.experiment is not None:
+            return self.experiment
+        try:
+            return pickle.loads(self.packed)
+        except Exception as error:
+            raise ValueError(
+                f"A worker could not unpickle experiment ({error}). Give the workers the same "
+                "Python and the same modules as this process, or use executor=None."
+            ) from error
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _Parcel, (None, self.pack())
