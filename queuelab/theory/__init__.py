@@ -1,0 +1,27 @@
+"""Exact answers: the formulas of queueing theory. Nothing here draws a random number."""
+
+from .birth_death import BirthDeath
+from .erlang import erlang_b, erlang_b_max_load, erlang_b_servers, erlang_c
+from .model import UnstableQueueError
+from .networks import jackson, mva
+from .queues import MM1, MM1K, Discouraged, ErlangA, ErlangLoss, FiniteSource, MMc, MMcK, MMInf
+
+__all__ = [
+    "MM1",
+    "MM1K",
+    "BirthDeath",
+    "Discouraged",
+    "ErlangA",
+    "ErlangLoss",
+    "FiniteSource",
+    "MMInf",
+    "MMc",
+    "MMcK",
+    "UnstableQueueError",
+    "erlang_b",
+    "erlang_b_max_load",
+    "erlang_b_servers",
+    "erlang_c",
+    "jackson",
+    "mva",
+]

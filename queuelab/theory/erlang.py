@@ -1,0 +1,112 @@
+"""Erlang's B and C formulas, and the two ways to turn B round. Loads are in erlangs, λ / μ."""
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._arguments import fraction, nonnegative, scalar_or_array, whole
+from .model import UnstableQueueError, plain
+from .product_form import MOST_STATES, too_many_states
+
+
+def erlang_b(load: ArrayLike, servers: ArrayLike) -> Any:
+    """The share of calls that find every server busy, and are lost. Arrays broadcast.
+
+    >>> import queuelab as ql
+    >>> round(ql.erlang_b(load=10, servers=10), 5)
+    0.21458
+    """
+    return _each(_blocking, load, servers)
+
+
+def erlang_c(load: ArrayLike, servers: ArrayLike) -> Any:
+    """The share of calls that have to wait in M/M/c. The load must be below `servers`.
+
+    >>> import queuelab as ql
+    >>> round(ql.erlang_c(load=10, servers=14), 3)
+    0.174
+    """
+    return _each(_delay, load, servers)
+
+
+def erlang_b_servers(load: ArrayLike, blocking: ArrayLike) -> Any:
+    """The fewest servers that lose no more than a share `blocking` of the calls.
+
+    >>> import queuelab as ql
+    >>> ql.erlang_b_servers(load=10, blocking=0.01)
+    18
+    """
+    return _each(_fewest_servers, load, blocking)
+
+
+def erlang_b_max_load(servers: ArrayLike, blocking: ArrayLike) -> Any:
+    """The most load that `servers` can be offered while losing a share `blocking` of it.
+
+    >>> import queuelab as ql
+    >>> round(ql.erlang_b_max_load(servers=10, blocking=0.01), 2)
+    4.46
+    """
+    return _each(_most_load, servers, blocking)
+
+
+def _each(formula: Callable[[Any, Any], float], first: ArrayLike, second: ArrayLike) -> Any:
+    pairs = np.broadcast(np.asarray(first, dtype=object), np.asarray(second, dtype=object))
+    return scalar_or_array(np.reshape([formula(a, b) for a, b in pairs], pairs.shape))
+
+
+def _odds(load: float, servers: int) -> float:
+    """(1 − B) / B = c/a + c(c − 1)/a² + …, whose terms are all positive."""
+    spread = math.sqrt(load)
+    if servers and (load == 0 or servers > load + 40 * spread + 400):
+        return math.inf  # B is too small for a float
+    count = min(servers, int(max(servers - load, 0) + 10 * spread) + 40)
+    if count > MOST_STATES:
+        raise too_many_states(f"A load of {plain(load)}", "Try a smaller system.")
+    with np.errstate(over="ignore"):
+        return float(np.cumprod((float(servers) - np.arange(count)) / load).sum())
+
+
+def _blocking(load: float, servers: int) -> float:
+    return 1 / (1 + _odds(nonnegative("load", load), whole("servers", servers)))
+
+
+def _delay(load: float, servers: int) -> float:
+    load, servers = nonnegative("load", load), whole("servers", servers, 1)
+    if load >= servers:
+        raise UnstableQueueError(
+            f"M/M/{servers} has no steady state: the load ({plain(load)}) is at least the number "
+            f"of servers, so in the end everyone waits. Use {int(load) + 1} servers or more."
+        )
+    return 1 / (1 + _odds(load, servers) * ((servers - load) / servers))
+
+
+def _fewest_servers(load: float, blocking: float) -> int:
+    load, blocking = nonnegative("load", load), fraction("blocking", blocking)
+    if load == 0:
+        return 0
+    too_few, enough = 0, int(load + 40 * math.sqrt(load)) + 402
+    while enough - too_few > 1:
+        middle = (too_few + enough) // 2
+        # The allowance lets a target that is met exactly, such as B(1, 2) = 0.2, count as met.
+        if _blocking(load, middle) <= blocking * (1 + 1e-13):
+            enough = middle
+        else:
+            too_few = middle
+    return enough
+
+
+def _most_load(servers: int, blocking: float) -> float:
+    servers, blocking = whole("servers", servers, 1), fraction("blocking", blocking)
+    target = (1 - blocking) / blocking
+    # B is at most the load, and the load that is carried is less than the number of servers.
+    low, high = blocking, servers / (1 - blocking)
+    for _ in range(64):  # bisection of the logarithm, since the answer may be tiny
+        middle = math.sqrt(low) * math.sqrt(high)
+        if _odds(middle, servers) >= target:
+            low = middle
+        else:
+            high = middle
+    return low

@@ -1,0 +1,193 @@
+"""The named Markov queues. Each is a birth–death process with its own two rates."""
+
+import math
+
+import numpy as np
+
+from .._arguments import Floats, nonnegative, whole
+from .birth_death import capacity
+from .markov_queue import MarkovQueue
+from .waiting import impatient_in_service, impatient_wait_cdf
+
+
+class MM1(MarkovQueue):
+    """Poisson arrivals at rate `lam`, one exponential server of rate `mu`, and no cap.
+
+    >>> import queuelab as ql
+    >>> print(ql.MM1(lam=4, mu=5))
+    MM1(lam=4, mu=5): L = 4, Lq = 3.2, W = 1, Wq = 0.8, utilization = 0.8
+    """
+
+    _parameters = ("lam", "mu")
+    _geometric = True
+
+    def __init__(self, lam: float, mu: float) -> None:
+        super().__init__(lam, mu, 1, None)
+
+
+class MMc(MarkovQueue):
+    """`c` servers, each of rate `mu`, who share one line with no cap.
+
+    >>> import queuelab as ql
+    >>> pair = ql.MMc(lam=0.8, mu=0.5, c=2)
+    >>> round(pair.Wq, 3), round(pair.wait_probability, 3)
+    (3.556, 0.711)
+    """
+
+    _parameters = ("lam", "mu", "c")
+    _geometric = True
+
+    def __init__(self, lam: float, mu: float, c: int) -> None:
+        super().__init__(lam, mu, whole("c", c, 1), None)
+
+
+class MM1K(MarkovQueue):
+    """One server and `K` places, the one in service included. Who finds them full is lost.
+
+    >>> import queuelab as ql
+    >>> round(ql.MM1K(lam=4, mu=5, K=3).loss, 5)
+    0.17344
+    """
+
+    _parameters = ("lam", "mu", "K")
+
+    def __init__(self, lam: float, mu: float, K: int) -> None:
+        super().__init__(lam, mu, 1, capacity(K, 1))
+
+
+class MMcK(MarkovQueue):
+    """`c` servers and `K` places, those in service included.
+
+    >>> import queuelab as ql
+    >>> round(ql.MMcK(lam=50, mu=10, c=4, K=6).loss, 4)
+    0.2935
+    """
+
+    _parameters = ("lam", "mu", "c", "K")
+
+    def __init__(self, lam: float, mu: float, c: int, K: int) -> None:
+        servers = whole("c", c, 1)
+        super().__init__(lam, mu, servers, capacity(K, servers))
+
+
+class ErlangLoss(MarkovQueue):
+    """`c` servers and no line: M/M/c/c. Its `loss` is the Erlang B formula.
+
+    >>> import queuelab as ql
+    >>> round(ql.ErlangLoss(lam=10, mu=1, c=10).loss, 5)
+    0.21458
+    """
+
+    _parameters = ("lam", "mu", "c")
+
+    def __init__(self, lam: float, mu: float, c: int) -> None:
+        servers = whole("c", c, 1)
+        super().__init__(lam, mu, servers, servers)
+
+
+class MMInf(MarkovQueue):
+    """A server for everyone, so nobody waits. `c` is infinite and `utilization` is 0.
+
+    >>> import queuelab as ql
+    >>> round(ql.MMInf(lam=3, mu=1).variance, 6)
+    3.0
+    """
+
+    _parameters = ("lam", "mu")
+
+    def __init__(self, lam: float, mu: float) -> None:
+        super().__init__(lam, mu, math.inf, None)
+
+
+class Discouraged(MarkovQueue):
+    """One server. An arrival who finds n there joins with probability 1 / (n + 1).
+
+    >>> import queuelab as ql
+    >>> round(ql.Discouraged(lam=2, mu=1).W, 4)
+    2.313
+    """
+
+    _parameters = ("lam", "mu")
+
+    def __init__(self, lam: float, mu: float) -> None:
+        super().__init__(lam, mu, 1, None)
+
+    def _births(self, n: Floats) -> Floats:
+        return self.lam / (n + 1)
+
+    @property
+    def loss(self) -> float:
+        """The share of arrivals who walk away."""
+        law = self._steady
+        return law.average(law.states / (law.states + 1))
+
+
+class FiniteSource(MarkovQueue):
+    """`N` sources share `c` servers. Each source that is idle calls at rate `lam`.
+
+    `K` is N. Waits are those of a source that calls, which never finds itself in the line.
+
+    >>> import queuelab as ql
+    >>> round(ql.FiniteSource(lam=0.2, mu=1, c=3, N=15).throughput, 4)
+    2.3385
+    """
+
+    _parameters = ("lam", "mu", "c", "N")
+
+    def __init__(self, lam: float, mu: float, c: int, N: int) -> None:
+        self.N = whole("N", N, 1)
+        super().__init__(lam, mu, whole("c", c, 1), self.N)
+
+    @property
+    def rho(self) -> float:
+        """The load offered to each server while every source is idle, Nλ / (cμ)."""
+        return self.N * super().rho
+
+    def _births(self, n: Floats) -> Floats:
+        return np.maximum(self.N - n, 0) * self.lam
+
+
+class ErlangA(MarkovQueue):
+    """M/M/c in which each waiting caller gives up at rate `theta`.
+
+    `W`, `Wq` and both CDFs are over all arrivals: the stay of one who gives up ends then.
+
+    >>> import queuelab as ql
+    >>> centre = ql.ErlangA(lam=9, mu=1, c=10, theta=0.1)
+    >>> round(centre.abandon, 4), round(centre.wait_probability, 4)
+    (0.0304, 0.578)
+    """
+
+    _parameters = ("lam", "mu", "c", "theta")
+
+    def __init__(self, lam: float, mu: float, c: int, theta: float) -> None:
+        super().__init__(lam, mu, whole("c", c, 1), None)
+        self.theta = nonnegative("theta", theta)
+
+    @property
+    def _geometric(self) -> bool:
+        return self.theta == 0
+
+    def _deaths(self, n: Floats) -> Floats:
+        return super()._deaths(n) + np.maximum(n - self.c, 0) * self.theta
+
+    @property
+    def throughput(self) -> float:
+        """The rate of completed services, which leaves out those who give up."""
+        return self.c * self.mu * self.utilization
+
+    @property
+    def abandon(self) -> float:
+        """The share of all arrivals who give up."""
+        return self.theta * self.Wq
+
+    def _wait_cdf(self, t: Floats) -> Floats:
+        if self._geometric:
+            return super()._wait_cdf(t)
+        return impatient_wait_cdf(self._ahead, self.c * self.mu, self.theta, t)
+
+    def _sojourn_cdf(self, t: Floats) -> Floats:
+        if self._geometric:
+            return super()._sojourn_cdf(t)
+        serving = impatient_in_service(self._ahead, self.lam, self.mu, self.c, self.theta, t)
+        return self._wait_cdf(t) - serving

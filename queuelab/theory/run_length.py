@@ -1,0 +1,107 @@
+"""The bias and the variance of a long time average, from Poisson's equation.
+
+With Dⱼ = Σ_{i≤j} (fᵢ − f̄)πᵢ, everything here is written in uⱼ = Dⱼ / (λⱼπⱼ), which stays of
+ordinary size where πⱼ underflows:
+
+    σ̄² = 2 Σ uⱼ² λⱼ πⱼ          β = Σ_{j≥n0} uⱼ P(N > j) − Σ_{j<n0} uⱼ P(N ≤ j)
+"""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from .._arguments import Floats, finite
+from .product_form import MOST_STATES, SteadyState, too_many_states, weights
+from .transient import Rates
+
+
+def bias_and_variance(
+    law: SteadyState, rates: Rates, K: int | None, n0: int, f: Callable[[int], float] | None
+) -> tuple[float, float]:
+    """Return β and σ̄² for the time average of f(N), or of N itself."""
+    if f is not None and not callable(f):
+        raise ValueError(f"f must be a function of the state, such as lambda n: n > 3, not {f!r}.")
+    if f is None and law.ratio:
+        return _with_geometric_tail(law, n0)
+
+    margin = int(80 / law.spare) if law.ratio else 1
+    while (size := max(law.last, n0) + margin) <= MOST_STATES:
+        births, deaths = rates(0, size, n0)
+        closed = births[-1] == 0 or len(births) - 1 == K
+        # Cutting the table must not disturb the way down from n0, however unlikely n0 is.
+        if closed or weights(births[n0:], np.append(0, deaths[n0 + 1 :]))[-1] < 1e-30:
+            p = law.pmf(np.arange(len(births), dtype=float))
+            values = _values(f, p, n0, births, deaths)
+            births, deaths, p = births[: len(values)], deaths[: len(values)], p[: len(values)]
+            u = _solve(births, deaths, p, _centred(values, p), 0.0)
+            with np.errstate(over="ignore", invalid="ignore"):
+                terms = 2 * (u * p) * u * births
+                bias, variance = _bias(u, p, n0), float(terms.sum())
+            # A rare event, or an f that grows fast, has its weight far out in the tail.
+            if closed or not law.ratio or p[-1] < 1e-300 or terms[-20:].sum() < 1e-20 * variance:
+                if not (closed or terms[-20:].sum() <= 1e-9 * variance or variance < 1e-280):
+                    raise ValueError("The sums do not converge: f grows too fast for this tail.")
+                return bias, variance
+        margin *= 2
+    raise too_many_states("This sum", "Lower the load or n0, or give the queue a cap.")
+
+
+def _values(
+    f: Callable[[int], float] | None, p: Floats, n0: int, births: Floats, deaths: Floats
+) -> Floats:
+    """Evaluate f as far as it can matter, since a fast-growing f may overflow further out."""
+    from_n0 = weights(births[n0:], np.append(0, deaths[n0 + 1 :]))
+    size = max(np.flatnonzero(p)[-1], n0 + np.flatnonzero(from_n0 > 1e-40)[-1]) + 1
+    if f is None:
+        return np.arange(size, dtype=float)
+    values = [f(n) for n in range(size)]
+    try:
+        array = np.array(values, dtype=float)
+        if array.shape == (size,) and np.isfinite(array).all():
+            return array
+    except (TypeError, ValueError):
+        pass
+    return np.array([finite(f"f({n})", value) for n, value in enumerate(values)])
+
+
+def _centred(values: Floats, p: Floats) -> Floats:
+    # Taking off a typical value first keeps the digits of an f that is nearly constant.
+    shifted = values - values[p.argmax()]
+    return shifted - p @ shifted
+
+
+def _solve(births: Floats, deaths: Floats, p: Floats, g: Floats, last: float) -> Floats:
+    """Solve λⱼuⱼ − μⱼuⱼ₋₁ = gⱼ from both ends towards the median: the other way, errors grow."""
+    lam, mu, excess = births.tolist(), deaths.tolist(), g.tolist()
+    median = int(np.searchsorted(np.cumsum(p), 0.5))
+    if 0 in mu[median + 1 :]:
+        raise ValueError("From this n0 the process may never come back down. Start lower.")
+    u = [0.0] * (len(lam) - 1) + [last]
+    for j in range(median):
+        u[j] = (excess[j] + mu[j] * u[j - 1]) / lam[j]  # μ₀ = 0
+    for j in range(len(lam) - 1, median, -1):
+        u[j - 1] = (lam[j] * u[j] - excess[j]) / mu[j]
+    if not all(map(math.isfinite, u)):
+        raise ValueError("The process mixes so slowly that the answer is too large for a float.")
+    return np.array(u)
+
+
+def _bias(u: Floats, p: Floats, n0: int) -> float:
+    """Sum β over every state of the table but the last."""
+    above, up_to = np.cumsum(p[::-1])[::-1][1:], np.cumsum(p)[:-1]
+    return float(u[:-1][n0:] @ above[n0:] - u[:-1][:n0] @ up_to[:n0])
+
+
+def _with_geometric_tail(law: SteadyState, n0: int) -> tuple[float, float]:
+    """For f(n) = n, uⱼ is linear along a geometric tail, so the tail is summed by formula."""
+    slope = -1 / (law.deaths[-1] * law.spare)
+    beyond = law.ratio / law.spare  # the mean distance past the table, once in the tail
+    # This is last − L + 1 / spare, arranged so that nothing cancels next to ρ = 1.
+    first = slope * (1 + law.average(law.states[-1] - law.states))
+    u = _solve(law.births, law.deaths, law.mass, np.arange(law.last + 1) - law.mean, first)
+    typical, steps = first + slope * beyond, max(n0 - law.last, 0)
+    squares = np.append(u[:-1] ** 2, typical**2 + slope**2 * beyond / law.spare)
+    climb = steps * (first + slope * (steps - 1) / 2)
+    bias = _bias(u, law.mass, n0) + law.mass[-1] * beyond * typical - climb
+    return float(bias), 2 * law.average(squares * law.births)
