@@ -2,11 +2,14 @@
 
 from .birth_death import BirthDeath
 from .erlang import erlang_b, erlang_b_max_load, erlang_b_servers, erlang_c
+from .general import GM1, MG1, kingman
 from .model import UnstableQueueError
 from .networks import jackson, mva
 from .queues import MM1, MM1K, Discouraged, ErlangA, ErlangLoss, FiniteSource, MMc, MMcK, MMInf
 
 __all__ = [
+    "GM1",
+    "MG1",
     "MM1",
     "MM1K",
     "BirthDeath",
@@ -23,5 +26,6 @@ __all__ = [
     "erlang_b_servers",
     "erlang_c",
     "jackson",
+    "kingman",
     "mva",
 ]

@@ -49,7 +49,7 @@ def plain(value: Any) -> str:
     return repr(value)
 
 
-def cdf_at(t: ArrayLike, formula: Callable[[Floats], ArrayLike]) -> Any:
+def cdf_at(t: ArrayLike, formula: Callable[[Floats], Any]) -> Any:
     """Evaluate the CDF of a duration, given a formula for a row of finite times t ≥ 0."""
     times = floats("t", t)
     result = np.array(times > 0, dtype=float)
@@ -60,7 +60,7 @@ def cdf_at(t: ArrayLike, formula: Callable[[Floats], ArrayLike]) -> Any:
     return scalar_or_array(result)
 
 
-def pmf_at(n: ArrayLike, formula: Callable[[Floats], ArrayLike]) -> Any:
+def pmf_at(n: ArrayLike, formula: Callable[[Floats], Any]) -> Any:
     """Evaluate P(N = n), given a formula for a row of whole numbers n ≥ 0."""
     states = floats("n", n)
     result = np.zeros(states.shape)
@@ -69,7 +69,7 @@ def pmf_at(n: ArrayLike, formula: Callable[[Floats], ArrayLike]) -> Any:
     return scalar_or_array(result)
 
 
-def tail_at(n: ArrayLike, formula: Callable[[Floats], ArrayLike]) -> Any:
+def tail_at(n: ArrayLike, formula: Callable[[Floats], Any]) -> Any:
     """Evaluate P(N ≥ n), given a formula for a row of whole numbers n ≥ 1."""
     states = np.ceil(floats("n", n))
     result = np.array(states <= 0, dtype=float)

@@ -64,7 +64,7 @@ def jackson(external: ArrayLike, mu: ArrayLike, servers: ArrayLike, routing: Arr
     nodes = [MMc(*node) for node in zip(flows, rates, counts, strict=True)]
     # Solving for the flows rounds them, so a node at exactly ρ = 1 may seem just short of it.
     overloaded = [
-        f"node {i} gets {node.lam:.6g} arrivals per unit of time and can serve {node.c * node.mu:.6g}"
+        f"node {i} gets {node.lam:.6g} per unit of time and can serve {node.c * node.mu:.6g}"
         for i, node in enumerate(nodes)
         if node.rho > 1 - 1e-14
     ]

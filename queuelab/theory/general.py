@@ -1,0 +1,243 @@
+"""One server, where the services (M/G/1) or the gaps (G/M/1) may follow any law."""
+
+from fractions import Fraction
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._arguments import Floats, nonnegative, positive
+from ..distributions import Distribution, as_distribution
+from .inversion import Counts, Delays
+from .model import Model, UnstableQueueError, cdf_at, plain, pmf_at, spare_share, tail_at
+from .product_form import power
+from .roots import root_below_one
+
+
+class SingleServer(Model):
+    """What follows from the mean wait, when one server takes everyone in order of arrival."""
+
+    lam: float
+    rho: float
+    _mean_service: float
+
+    @property
+    def _spare(self) -> float:
+        """1 − ρ. Reading it raises UnstableQueueError where there is no steady state."""
+        raise NotImplementedError
+
+    @property
+    def Wq(self) -> float:
+        raise NotImplementedError
+
+    @property
+    def W(self) -> float:
+        """The mean time in the system."""
+        return self.Wq + self._mean_service
+
+    @property
+    def Lq(self) -> float:
+        """The mean number waiting in line."""
+        return self.lam * self.Wq
+
+    @property
+    def L(self) -> float:
+        """The mean number in the system."""
+        return self.lam * self.W
+
+    @property
+    def p0(self) -> float:
+        """The share of time that the system is empty."""
+        return self._spare
+
+    @property
+    def utilization(self) -> float:
+        """The share of time that the server is busy."""
+        return self._if_stable(self.rho)
+
+    @property
+    def throughput(self) -> float:
+        """The rate of completed services."""
+        return self._if_stable(self.lam)
+
+    @property
+    def loss(self) -> float:
+        """The share of arrivals who are turned away: none."""
+        return self._if_stable(0.0)
+
+    def _if_stable(self, value: float) -> float:
+        _ = self._spare
+        return value
+
+
+class MG1(SingleServer):
+    """Poisson arrivals at rate `lam`, and one server whose times follow the law `service`.
+
+    Where the service time has infinite variance the means are infinite, and the laws still exist.
+
+    >>> import queuelab as ql
+    >>> queue = ql.MG1(lam=0.5, service=ql.Deterministic(1))
+    >>> queue.Wq, round(queue.wait_cdf(1), 3), round(queue.pmf(1), 6)
+    (0.5, 0.824, 0.324361)
+    """
+
+    _parameters = ("lam", "service")
+
+    def __init__(self, lam: float, service: Any) -> None:
+        self.lam = nonnegative("lam", lam)
+        self.service = as_distribution("service", service)
+        self._mean_service = self.service.mean
+        self.rho = self.lam * self.service.mean
+
+    @cached_property
+    def _spare(self) -> float:
+        return _spare_or_unstable("M/G/1", Fraction(self.lam), Fraction(self.service.mean))
+
+    @property
+    def Wq(self) -> float:
+        """The mean wait in line, by the Pollaczek–Khinchine formula."""
+        if not self.rho:
+            return 0.0
+        return self.rho / self._spare * (1 + self.service.scv) / 2 * self.service.mean
+
+    @property
+    def variance(self) -> float:
+        """The variance of the number in the system."""
+        if not self.rho:
+            return 0.0
+        # Those whom a customer leaves behind are a Poisson count over that customer's stay.
+        third = self.lam**3 * self.service.moment(3) / (3 * self._spare)
+        return self.L + self.Lq**2 + third + self.rho**2 * self.service.scv
+
+    @cached_property
+    def _counts(self) -> Counts:
+        return Counts(self.lam, self.service, self._spare)
+
+    @cached_property
+    def _delays(self) -> Delays:
+        return Delays(self.service, self.rho, self._spare)
+
+    def pmf(self, n: ArrayLike) -> Any:
+        """P(N = n): the share of time with n in the system."""
+        return pmf_at(n, lambda n: self._counts.at(n)[0] if self.rho else n == 0)
+
+    def tail(self, n: ArrayLike) -> Any:
+        """P(N ≥ n): the share of time with n or more in the system."""
+        return tail_at(n, lambda n: self._counts.at(n - 1)[1] if self.rho else 0.0)
+
+    def wait_cdf(self, t: ArrayLike) -> Any:
+        """P(wait ≤ t), by numerical inversion. It is good to 1e-3, and usually far better."""
+        return cdf_at(t, lambda t: 1 - self._tails(t)[0])
+
+    def sojourn_cdf(self, t: ArrayLike) -> Any:
+        """P(time in the system ≤ t), to the same accuracy as `wait_cdf`."""
+        # Every jump comes from those who do not wait, and their part is exact.
+        return cdf_at(
+            t, lambda t: (1 - self.rho) * self.service.cdf(t) + (self.rho - self._tails(t)[1])
+        )
+
+    def _tails(self, t: Floats) -> tuple[Floats, Floats]:
+        return self._delays.tails(t / self.service.mean) if self.rho else (0 * t, 0 * t)
+
+
+class GM1(SingleServer):
+    """Independent gaps that follow the law `interarrival`, and one exponential server.
+
+    `pmf` is the share of time in each state, and `arrival_pmf` what arrivals find. They differ
+    unless arrivals are Poisson.
+
+    >>> import queuelab as ql
+    >>> queue = ql.GM1(interarrival=ql.Erlang(k=2, mean=2), mu=1)
+    >>> round(queue.sigma, 6), round(queue.arrival_pmf(0), 6), queue.pmf(0)
+    (0.381966, 0.618034, 0.5)
+    """
+
+    _parameters = ("interarrival", "mu")
+
+    def __init__(self, interarrival: Any, mu: float) -> None:
+        self.interarrival = _gaps(interarrival)
+        self.mu = positive("mu", mu)
+        self._mean_service = 1 / self.mu
+        self.lam = 1 / self.interarrival.mean
+        self.rho = self.lam / self.mu
+
+    @cached_property
+    def _spare(self) -> float:
+        lam = 1 / Fraction(self.interarrival.mean)
+        return _spare_or_unstable("G/M/1", lam, 1 / Fraction(self.mu))
+
+    @cached_property
+    def _finds_empty(self) -> float:
+        return root_below_one(self.interarrival, self.mu, self._spare / self.rho)
+
+    @cached_property
+    def sigma(self) -> float:
+        """The root in (0, 1) of σ = A*(μ − μσ), which is the share of arrivals who wait."""
+        if self._finds_empty < 0.5:
+            return 1 - self._finds_empty
+        return self.interarrival.lst(self.mu * self._finds_empty)  # keeps a tiny root's digits
+
+    @property
+    def Wq(self) -> float:
+        """The mean wait in line."""
+        return self.sigma / (self.mu * self._finds_empty)
+
+    @property
+    def variance(self) -> float:
+        """The variance of the number in the system."""
+        return self.rho * (self._spare + self.sigma) / self._finds_empty / self._finds_empty
+
+    def _power(self, n: Floats) -> Floats:
+        return power(self.sigma, self._finds_empty, n)
+
+    def arrival_pmf(self, n: ArrayLike) -> Any:
+        """The share of arrivals who find n in the system."""
+        return pmf_at(n, lambda n: self._finds_empty * self._power(n))
+
+    def pmf(self, n: ArrayLike) -> Any:
+        """P(N = n): the share of time with n in the system."""
+        p1 = self.rho * self._finds_empty
+        return pmf_at(n, lambda n: np.where(n, p1 * self._power(np.maximum(n - 1, 0)), self.p0))
+
+    def tail(self, n: ArrayLike) -> Any:
+        """P(N ≥ n): the share of time with n or more in the system."""
+        return tail_at(n, lambda n: self.rho * self._power(n - 1))
+
+    def wait_cdf(self, t: ArrayLike) -> Any:
+        """P(wait ≤ t). At t = 0 it is the share who do not wait."""
+        return cdf_at(t, lambda t: 1 - self.sigma * np.exp(-t / self.W))
+
+    def sojourn_cdf(self, t: ArrayLike) -> Any:
+        """P(time in the system ≤ t), which is exponential."""
+        return cdf_at(t, lambda t: -np.expm1(-t / self.W))
+
+
+def kingman(interarrival: Any, service: Any) -> float:
+    """Approximate the mean wait in line in G/G/1. It is exact where arrivals are Poisson.
+
+    >>> import queuelab as ql
+    >>> ql.kingman(ql.Erlang(k=2, mean=2), ql.Exponential(mean=1))
+    0.75
+    """
+    gaps, work = _gaps(interarrival), as_distribution("service", service)
+    spare = _spare_or_unstable("G/G/1", 1 / Fraction(gaps.mean), Fraction(work.mean))
+    if not work.mean:
+        return 0.0
+    return work.mean / gaps.mean / spare * (gaps.scv + work.scv) / 2 * work.mean
+
+
+def _gaps(interarrival: Any) -> Distribution:
+    law = as_distribution("interarrival", interarrival)
+    positive("The mean of interarrival", law.mean)
+    return law
+
+
+def _spare_or_unstable(name: str, lam: Fraction, mean_service: Fraction) -> float:
+    if spare := spare_share(lam * mean_service):
+        return spare
+    raise UnstableQueueError(
+        f"{name} has no steady state: arrivals (lam={plain(float(lam))}) are at least as fast as "
+        f"service (mean time {plain(float(mean_service))}). Slow the arrivals, or shorten the "
+        "service."
+    )

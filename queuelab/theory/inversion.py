@@ -1,0 +1,105 @@
+"""The two Pollaczek–Khinchine transforms, turned back into probabilities by the FFT."""
+
+import math
+
+import numpy as np
+
+from .._arguments import Floats
+from ..distributions import Distribution
+from .product_form import too_many_states
+from .residual import Residual
+from .roots import root_above_one
+
+_CELLS = 4096  # in each grid of times
+_ZOOM = 8  # each grid is so many times as long as the one before
+_MOST_STATES = 131_072
+
+
+class Delays:
+    """The tails of the wait and of the stay of those who wait. Times are in mean services.
+
+    A wait is a geometric number of residual services. Put on a grid, with their mean kept, they
+    have a generating function that the FFT inverts with no ringing at kinks. Ever longer grids
+    take over as t grows, so that a cell is never wider than t / 512.
+    """
+
+    def __init__(self, service: Distribution, rho: float, spare: float) -> None:
+        self.residual, self.rho, self.spare = Residual(service), rho, spare
+        self.table = np.array([[0.0], [rho], [rho]])  # rows: t, P(wait > t), P(waits, stay > t)
+        self.span = 0.0
+
+    def tails(self, t: Floats) -> tuple[Floats, Floats]:
+        while self.table[0, -1] < min(t.max(initial=0), 1e290) and self.table[2, -1] > 1e-10:
+            self._extend()
+        times, wait, stay = self.table
+        return np.interp(t, times, wait, right=0), np.interp(t, times, stay, right=0)
+
+    def _extend(self) -> None:
+        self.span = _ZOOM * self.span or 4.0
+        step, size = self.span / _CELLS, 4 * _CELLS
+        edges = step * np.arange(_CELLS + 1)
+        # On a circle just inside |z| = 1, what wraps round from past the grid is damped to 1e-10.
+        radius = 1e-10 ** (1 / size)
+        damping = radius ** np.arange(_CELLS)
+        gap = 1 - radius * np.exp(-2j * np.pi * np.arange(size // 2 + 1) / size)
+
+        # Each of these four is the generating function of a tail, Σ P(X > k steps) zᵏ.
+        residual = np.fft.rfft(damping * np.diff(self.residual.area(edges)) / step, size)
+        service = np.fft.rfft(damping * -np.diff(self.residual.at(edges)) / step, size)
+        wait = self.rho * residual / (self.spare + self.rho * gap * residual)
+        stay = wait + (self.rho - gap * wait) * service
+
+        tails = np.fft.irfft([wait, stay], size)[:, :_CELLS] / damping
+        new = np.vstack([edges[:-1] + step / 2, np.maximum(tails, 0)])
+        table = np.hstack([self.table, new[:, new[0] > self.table[0, -1]]])
+        table[1:] = np.minimum.accumulate(table[1:], axis=1)
+        self.table = table
+
+
+class Counts:
+    """The law of the number in the system, from (1 − ρ)(1 − z) G / (G − z), G = lst(λ − λz).
+
+    Where the tail is geometric, the circle of inversion is widened until it nearly touches the
+    pole. The terms are then all of one size, and the tiniest probabilities keep their digits.
+    """
+
+    def __init__(self, lam: float, service: Distribution, spare: float) -> None:
+        self.lam, self.service, self.spare = lam, service, spare
+        self.decay = math.log1p(root_above_one(service, lam, -spare, most=1e4))
+        self.tables: dict[int, Floats] = {}
+
+    def at(self, n: Floats) -> Floats:
+        """Return two rows: P(N = n) and P(N > n)."""
+        size = 32
+        while n.max(initial=0) >= size:
+            tail = self._table(size)[1]
+            if self.decay:
+                expected = tail[size // 2 - 1] * math.exp(-self.decay * (size // 2))
+                if abs(tail[-1] - expected) <= 1e-10 * expected:
+                    break
+            elif tail[-1] < 1e-13:
+                break
+            if size >= _MOST_STATES or (
+                not self.decay and size >= 2048 and n.max() >= _MOST_STATES
+            ):
+                what = f"With {self.service}, n={n.max():.0f}"
+                raise too_many_states(what, "Ask about a smaller n.", _MOST_STATES)
+            size *= 2
+        last = np.minimum(n, size - 1)
+        beyond = np.exp(-self.decay * (n - last)) if self.decay else n == last
+        return self._table(size)[:, last.astype(int)] * beyond
+
+    def _table(self, size: int) -> Floats:
+        if size not in self.tables:
+            points, n = 8 * size, np.arange(size)
+            log_radius = self.decay + math.log(1e-14) / points
+            # The upper half of the circle is enough. Half a step round keeps clear of z = 1.
+            z = np.exp(log_radius + 1j * np.pi * np.arange(1, points, 2) / points)
+            arrivals = self.service.lst(self.lam * (1 - z))
+            pgf = self.spare * (1 - z) * arrivals / (arrivals - z)
+            sums = np.fft.fft([pgf, (1 - pgf) / (1 - z)], points)[:, :size]
+            table = (sums * np.exp(-n * (log_radius + 1j * np.pi / points))).real * 2 / points
+            table[:, 0] = self.spare, self.lam * self.service.mean
+            table[1] = np.minimum.accumulate(table[1])
+            self.tables[size] = np.maximum(table, 0)
+        return self.tables[size]
