@@ -10,6 +10,7 @@ from .distributions import Pareto as Pareto
 from .distributions import Uniform as Uniform
 from .labs import Result as Result
 from .labs import check as check
+from .labs.unfinished import when_done as when_done
 from .simulation import Customers as Customers
 from .simulation import Estimate as Estimate
 from .simulation import Path as Path

@@ -1,0 +1,5 @@
+"""The graded labs: checks that teach, the student's version of a lab, and the grader."""
+
+from .checks import Result, check
+
+__all__ = ["Result", "check"]

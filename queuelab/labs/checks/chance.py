@@ -1,0 +1,64 @@
+"""Is a difference more than chance? Each test takes its threshold from its statistic's own law.
+
+A right answer fails any one test with probability ALPHA at most, which is about six standard
+errors. A check makes fewer than a hundred tests, so it fails less than once in a million runs.
+"""
+
+import math
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import special
+
+from ..._arguments import Floats
+
+ALPHA = 1e-8
+_SURPRISE = math.log(2 / ALPHA)
+
+
+def z_differs(estimate: float, expected: float, standard_error: float) -> bool:
+    """Test an estimate that is close to normal, such as the mean of thousands of values."""
+    return bool(abs(estimate - expected) > math.sqrt(2 * _SURPRISE) * standard_error)
+
+
+def surprise(observed: ArrayLike, expected: ArrayLike) -> Floats:
+    """Return s such that a Poisson count strays this far with probability under exp(-s)."""
+    return special.kl_div(observed, expected)
+
+
+def count_differs(observed: ArrayLike, expected: ArrayLike) -> bool:
+    """Test Poisson counts, by Chernoff's bound. Each count in an array is one test."""
+    return bool(np.any(surprise(observed, expected) > _SURPRISE))
+
+
+def share_differs(hits: ArrayLike, n: int, probability: ArrayLike) -> bool:
+    """Test binomial counts, by Chernoff's bound. Each count in an array is one test."""
+    observed, expected = np.asarray(hits), n * np.asarray(probability)
+    total = surprise(observed, expected) + surprise(n - observed, n - expected)
+    return bool(np.any(total > _SURPRISE))
+
+
+def not_uniform(values: Floats) -> bool:
+    """Test independent values against the uniform law on (0, 1); pass F(x) to test any law F.
+
+    This is Kolmogorov and Smirnov's distance, with the Dvoretzky-Kiefer-Wolfowitz bound.
+    """
+    n = len(values)
+    if n == 0:
+        return False
+    distance = np.abs(np.sort(values) - (np.arange(n) + 0.5) / n).max() + 0.5 / n
+    return bool(2 * n * distance**2 > _SURPRISE)
+
+
+def not_exponential(values: Floats) -> bool:
+    """Test independent values against the exponential law with mean 1."""
+    return not_uniform(-np.expm1(-values))
+
+
+def scatter_differs(observed: Floats, expected: Floats, rng: np.random.Generator) -> bool:
+    """Test whether Poisson counts lie too close to their means, or too far from them."""
+    # A uniform point inside each count's step of the CDF gives a score that is exactly normal.
+    below = np.where(observed > 0, special.pdtr(np.maximum(observed - 1, 0), expected), 0)
+    scores = special.ndtri(rng.uniform(below, np.maximum(below, special.pdtr(observed, expected))))
+    above = special.chdtrc(len(scores), scores @ scores)
+    return not ALPHA / 2 < above < 1 - ALPHA / 2

@@ -1,0 +1,119 @@
+"""Stop a function that does not stop by itself, on any operating system.
+
+The function runs in the caller's thread, at full speed. A second thread watches its processor
+time and its memory, and throws an exception into it when either runs out. Processor time, unlike
+the clock on the wall, does not punish a right answer for a busy machine.
+
+Python delivers the exception between two of its own instructions. One call into compiled code
+that never returns, such as `sum(itertools.count())`, is therefore out of reach.
+"""
+
+import ctypes
+import sys
+import threading
+import time
+from collections.abc import Callable
+from types import FrameType
+from typing import Any, Self
+
+import psutil
+
+CALL_SECONDS = 3.0  # of processor time, for one call
+CHECK_SECONDS = 30.0  # of processor time, for all the calls of one check
+WALL_SECONDS = 30.0  # for one call that sleeps or waits, and so uses no processor time
+MOST_BYTES = 400_000_000  # of growth in memory
+
+
+class Stopped(BaseException):
+    """Thrown into the function. It is no `Exception`, so `except Exception` lets it through."""
+
+
+class Watchdog:
+    """Inside `with Watchdog() as watchdog`, `watchdog.run(function)` returns or raises Stopped."""
+
+    def __init__(self) -> None:
+        self._caller: FrameType | None = None  # run's own frame, for as long as a call lasts
+        self._lock = threading.Lock()
+        self._closed = threading.Event()
+        self._thread = threading.Thread(target=self._watch, daemon=True)
+        self._target = threading.get_ident()
+        self._process = psutil.Process()
+        self._most_bytes = self._process.memory_info().rss + MOST_BYTES
+        self._check_ends = time.process_time() + CHECK_SECONDS
+        self._call_ends = self._wait_ends = 0.0
+
+    def __enter__(self) -> Self:
+        self._thread.start()
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self._closed.set()
+        self._thread.join()
+
+    def run(self, function: Callable[[], Any]) -> Any:
+        self._call_ends = min(time.process_time() + CALL_SECONDS, self._check_ends)
+        self._wait_ends = time.monotonic() + WALL_SECONDS
+        tracer = sys.gettrace()
+        try:
+            raise LookupError
+        except LookupError:
+            # A function torn out of its own `except` leaves sys.exc_info() set for good, unless
+            # it runs inside a handler of ours, which puts it back.
+            self._caller = sys._getframe()
+            return function()
+        finally:
+            self._caller = None
+            if sys.gettrace() is not tracer:
+                sys.settrace(tracer)
+            with self._lock:  # A throw that is under way lands here, and not in the caller.
+                time.process_time()
+
+    def _watch(self) -> None:
+        watchdog = self
+
+        class Thrown(Stopped):
+            def __init__(self) -> None:  # Python runs this in the thread that catches it.
+                watchdog.lay_tripwires()
+
+        while not self._closed.wait(0.02):
+            with self._lock:
+                if self._spent() and self._caller is not None:
+                    throw = ctypes.pythonapi.PyThreadState_SetAsyncExc
+                    throw(ctypes.c_ulong(self._target), ctypes.py_object(Thrown))
+                    self._call_ends = time.process_time() + 0.5  # Time to unwind before another.
+                    self._wait_ends = time.monotonic() + 0.5
+                    self._most_bytes += MOST_BYTES
+
+    def _spent(self) -> bool:
+        return self._caller is not None and (
+            self._process.memory_info().rss > self._most_bytes
+            or time.process_time() > self._call_ends
+            or time.monotonic() > self._wait_ends
+        )
+
+    def lay_tripwires(self) -> None:
+        """Make each further line of the function raise, so that a bare `except:` is no refuge."""
+        if self._caller is None or threading.get_ident() != self._target:
+            return
+        frame: FrameType | None = sys._getframe()
+        while frame is not None and frame is not self._caller:
+            ours = frame.f_globals.get("__package__") == __package__
+            if not ours and not isinstance(frame.f_trace, _Tripwire):
+                frame.f_trace = _Tripwire(self)
+            frame = frame.f_back
+        sys.settrace(lambda *event: None)  # Tripwires work only while tracing is on.
+
+
+class _Tripwire:
+    """A trace function that raises. Python then discards it, and as it goes it lays another."""
+
+    def __init__(self, watchdog: Watchdog) -> None:
+        self._watchdog = watchdog
+
+    @staticmethod  # With no `self` in the traceback, nothing keeps a sprung tripwire alive.
+    def __call__(frame: FrameType, event: str, argument: Any) -> None:
+        if event == "line":
+            raise Stopped
+
+    def __del__(self) -> None:
+        self._watchdog.lay_tripwires()

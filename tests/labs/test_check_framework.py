@@ -1,0 +1,205 @@
+"""What `check` does whatever the exercise: errors, endless loops, seeds and cases."""
+
+import contextlib
+import random
+import sys
+import threading
+import time
+
+import numpy as np
+import pytest
+from lab_samples import gather
+
+import queuelab as ql
+from queuelab.labs.checks import watchdog
+
+SIMULATORS = [answer for name, answer in gather("RIGHT", "lab07*") if name == "mm1k"]
+
+
+def stub(arrivals, losses):
+    raise NotImplementedError()
+
+
+def recursive(arrivals, losses):
+    return recursive(arrivals, losses)
+
+
+@pytest.mark.parametrize(
+    ("answer", "mistake"),
+    [
+        (stub, "not done yet"),
+        (None, "not a function"),
+        (0.5, "not a function"),
+        (lambda arrivals: 0.5, "wrong signature"),
+        (lambda arrivals, losses: print(losses / arrivals), "nothing returned"),
+        (lambda arrivals, losses: (losses, arrivals), "wrong shape"),
+        (lambda arrivals, losses: "0.5", "wrong shape"),
+        (lambda arrivals, losses: 10**400, "wrong shape"),
+        (lambda arrivals, losses: np.float64(0) / 0, "not a finite number"),
+        (lambda arrivals, losses: sys.exit(1), "raised SystemExit"),
+        (lambda arrivals, losses: input(), "raised EOFError"),
+        (recursive, "raised RecursionError"),
+        (lambda arrivals, losses: ql.erlang_b(arrivals, losses), "calls queuelab"),
+        (ql.erlang_b, "calls queuelab"),
+    ],
+)
+def test_plain_message(answer, mistake, capsys):
+    result = ql.check("estimate_loss", answer)
+    assert (result.passed, result.mistake) == (False, mistake)
+    assert "Traceback" not in result.message
+    assert capsys.readouterr().out == ""
+
+
+def test_exception_shows_the_students_line_and_advice_hides_the_case():
+    def answer(arrivals, losses):
+        return random.sample([1], k={}.get(losses, arrivals)) + [{}[arrivals]]
+
+    result = ql.check("estimate_loss", answer, cases=[dict(arrivals=98765, losses=2)])
+    assert f"line {answer.__code__.co_firstlineno + 1}, in answer" in result.advice
+    assert "return random.sample(" in result.advice
+    assert "98765" in result.message
+    assert "98765" not in result.advice
+
+
+def spins(arrivals, losses):
+    while True:
+        pass
+
+
+def prints(arrivals, losses):
+    while True:
+        print("again")
+
+
+def swallows(arrivals, losses):
+    while True:
+        try:
+            while True:
+                try:
+                    with contextlib.suppress(BaseException):
+                        spins(arrivals, losses)
+                except:  # noqa: E722
+                    pass
+        except:  # noqa: E722
+            continue
+
+
+def sleeps(arrivals, losses):
+    while True:
+        time.sleep(0.01)
+
+
+@pytest.mark.parametrize("answer", [spins, prints, swallows, sleeps])
+def test_endless_loop_is_stopped_and_leaves_nothing_behind(answer, monkeypatch, capsys):
+    monkeypatch.setattr(watchdog, "CALL_SECONDS", 0.1)
+    monkeypatch.setattr(watchdog, "WALL_SECONDS", 1.0)
+    before = threading.active_count(), sys.gettrace(), sys.getprofile()
+    result = ql.check("estimate_loss", answer)
+    assert result.mistake == "endless loop"
+    assert "stopped at line" in result.message
+    assert (threading.active_count(), sys.gettrace(), sys.getprofile()) == before
+    assert sys.exception() is None
+    assert capsys.readouterr().out == ""
+
+
+def test_hoarding_is_stopped_by_its_memory(monkeypatch):
+    monkeypatch.setattr(watchdog, "MOST_BYTES", 20_000_000)
+    kept = []
+
+    def answer(arrivals, losses):
+        while len(kept) < 500:
+            kept.append(b"x" * 1_000_000)
+            time.sleep(0.001)
+
+    assert ql.check("estimate_loss", answer).mistake == "endless loop"
+
+
+def test_waiting_is_not_charged_as_processor_time(monkeypatch):
+    monkeypatch.setattr(watchdog, "CALL_SECONDS", 0.2)
+
+    def answer(arrivals, losses):
+        time.sleep(0.5)
+        return losses / arrivals
+
+    assert ql.check("estimate_loss", answer, cases=[dict(arrivals=4, losses=1)])
+
+
+def test_the_keyboard_can_interrupt():
+    def answer(arrivals, losses):
+        raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt):
+        ql.check("estimate_loss", answer)
+
+
+def draws_seen():
+    seen = []
+
+    def answer(rng, **case):
+        sources = rng, random, np.random, np.random.default_rng(), random.Random()
+        seen.extend(source.random() for source in sources)
+
+    ql.check("mm1k", answer)
+    return np.array(seen)
+
+
+def test_draws_are_fresh_unless_seeded(monkeypatch):
+    monkeypatch.delenv("QUEUELAB_SEED", raising=False)
+    assert (draws_seen() != draws_seen()).all()
+    monkeypatch.setenv("QUEUELAB_SEED", "5")
+    assert (draws_seen() == draws_seen()).all()
+    assert np.random.default_rng().random() != np.random.default_rng().random()
+
+
+def test_global_random_state_is_left_alone():
+    def state():
+        return random.getstate(), repr(np.random.get_state()[1:]), np.random.get_state()[1].sum()  # noqa: NPY002
+
+    before = state()
+    assert len(draws_seen()) == 5
+    assert state() == before
+
+
+@pytest.mark.parametrize(
+    "case",
+    [
+        dict(K=1, n0=0, horizon=1e-6),
+        dict(K=40, lam=0.01, mu=30, n0=40, horizon=5),
+        dict(K=2.0, lam=50, mu=0.01, n0=0, horizon=1),
+        dict(K=60, lam=1, mu=1, n0=30, horizon=3),
+    ],
+)
+def test_right_simulator_passes_at_extremes(case, monkeypatch):
+    monkeypatch.setenv("QUEUELAB_SEED", "2")
+    for answer in SIMULATORS[:3]:
+        result = ql.check("mm1k", answer, cases=[case])
+        assert result, result.message
+
+
+@pytest.mark.parametrize(
+    ("name", "cases", "complaint"),
+    [
+        ("mm1", None, "No lab has an exercise called 'mm1'"),
+        ("mm1k", [], "list of dicts"),
+        ("mm1k", dict(K=3), "list of dicts"),
+        ("mm1k", [dict(k=3)], "sets 'k'"),
+        ("mm1k", [dict(), dict(lam=-1)], "lam must be above 0"),
+    ],
+)
+def test_a_fault_in_the_request_raises(name, cases, complaint):
+    with pytest.raises(ValueError, match=complaint):
+        ql.check(name, SIMULATORS[0], cases=cases)
+
+
+def test_students_text_stays_text():
+    def answer(arrivals, losses):
+        raise ValueError("<script>")
+
+    result = ql.check("estimate_loss", answer)
+    assert "<script>" in repr(result)
+    assert "<script>" not in result._repr_html_()
+
+
+def test_when_done_lets_other_errors_through():
+    with pytest.raises(ZeroDivisionError), ql.when_done("V1"):
+        divmod(1, 0)

@@ -1,0 +1,56 @@
+"""Every lab's right answers pass, and each wrong one gets its own diagnosis."""
+
+from pathlib import Path
+
+import pytest
+from lab_samples import gather
+
+import queuelab as ql
+from queuelab.labs.checks import LABS
+
+RIGHT, WRONG = gather("RIGHT"), gather("WRONG")
+EXERCISES = [name for names in LABS.values() for name in names]
+LESSONS = Path(__file__).parents[2] / "notebooks" / "lessons"
+
+
+def names(entries):
+    return [f"{entry[0]}: {entry[-1].__name__}" for entry in entries]
+
+
+@pytest.fixture(autouse=True)
+def seeded(monkeypatch):
+    monkeypatch.setenv("QUEUELAB_SEED", "1")
+
+
+@pytest.mark.parametrize(("name", "answer"), RIGHT, ids=names(RIGHT))
+def test_right_answer_passes(name, answer):
+    result = ql.check(name, answer)
+    assert result, result.message
+    assert (result.passed, result.mistake, result.advice) == (True, None, "")
+
+
+@pytest.mark.parametrize(("name", "mistake", "answer"), WRONG, ids=names(WRONG))
+def test_wrong_answer_is_named(name, mistake, answer):
+    result = ql.check(name, answer)
+    assert not result
+    assert result.mistake == mistake, result.message
+    assert result.message.endswith(result.advice)
+    assert f"{name}(" not in result.advice
+
+
+@pytest.mark.parametrize("name", EXERCISES)
+def test_exercise_has_samples(name):
+    assert any(entry[0] == name for entry in RIGHT)
+    assert any(entry[0] == name for entry in WRONG)
+
+
+@pytest.mark.parametrize("name", EXERCISES)
+@pytest.mark.parametrize("junk", ["text", {}, [], [[1, 2], [3]], (None,) * 4, float("nan"), 1j, -1])
+def test_junk_is_refused(name, junk):
+    assert not ql.check(name, lambda **arguments: junk)
+
+
+def test_advice_points_to_lessons_that_exist():
+    advice = [ql.check(name, None).advice for name in EXERCISES]
+    files = {text.split("(lessons/")[1].removesuffix(").") for text in advice}
+    assert files <= {file.name for file in LESSONS.iterdir()}
