@@ -66,7 +66,7 @@ def _blank_cell(cell: Cell, number: int) -> dict[str, Any]:
         metadata["deletable"] = False
     elif cell.is_test or cell.flag("locked"):
         metadata.update(deletable=False, editable=False)
-    blank = {
+    blank: dict[str, Any] = {
         "cell_type": cell.kind,
         "id": cell.id or f"cell-{number}",
         "metadata": metadata,
