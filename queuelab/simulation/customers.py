@@ -66,7 +66,7 @@ class Customers:
         """
         served = ~self.lost
         times = np.concatenate([[0.0], self.arrival[served], self.departure[served]])
-        steps = np.repeat(np.int8([0, 1, -1]), [1, served.sum(), served.sum()])
+        steps = np.repeat(np.array([0, 1, -1], np.int8), [1, served.sum(), served.sum()])
         order = times.argsort(kind="stable")
         times, states = times[order], steps[order].cumsum()
         last_of_its_instant = np.append(times[1:] != times[:-1], True)

@@ -16,7 +16,7 @@ import numpy as np
 
 from .._arguments import Floats
 
-BLOCK = 16_384  # customers at a time: few enough to stay in the processor's cache
+_BLOCK = 16_384  # customers at a time: few enough to stay in the processor's cache
 
 
 class Line(NamedTuple):
@@ -103,18 +103,26 @@ def waits_for_one_server(arrival: Floats, service: Floats) -> Floats:
     """
     waits = np.zeros(len(arrival))
     # Each block starts its walk afresh, so rounding errors do not grow with the run.
-    for first in range(0, len(arrival) - 1, BLOCK):
-        block = slice(first, first + BLOCK + 1)
+    for first in range(0, len(arrival) - 1, _BLOCK):
+        block = slice(first, first + _BLOCK + 1)
         instants, walk = arrival[block], waits[block]
         carried = walk[0]
         # Summed in this order, a departure that meets an arrival gives a step of exactly 0.
         np.add(instants[:-1], service[block][:-1], out=walk[1:])
         walk[1:] -= instants[1:]
         np.cumsum(walk, out=walk)
-        walk[0] = 0.0
-        walk -= np.fmin.accumulate(walk)
+        walk[0] = -0.0
+        walk -= _lowest_so_far(walk)
         walk[0] = carried
     return waits
+
+
+def _lowest_so_far(walk: Floats) -> Floats:
+    """Do what np.minimum.accumulate does, in a third of the time, for a walk that starts at −0.0.
+
+    Read as unsigned integers, the bits of a negative float exceed those of any float above it.
+    """
+    return np.maximum.accumulate(walk.view(np.uint64)).view(np.float64)
 
 
 def shortest_remaining(arrival: Floats, service: Floats, K: float) -> tuple[Floats, Floats]:

@@ -189,10 +189,11 @@ def _line(discipline: str, keys: Floats, rng: np.random.Generator) -> discipline
 
 def _without_noise(wait: Floats, arrival: Floats) -> Floats:
     """Set to exactly 0 the waits that are only rounding, as 0.1 + 0.2 − 0.3 is."""
-    for first in range(0, len(wait), disciplines.BLOCK):
-        block = slice(first, first + disciplines.BLOCK)
+    if len(wait):
         # A clock that starts at a huge reading is coarse from the outset; it then loses a
         # little more with each sum.
-        noise = 1e-14 * (arrival[block] - arrival[0]) + 2 * np.spacing(arrival[0])
-        np.putmask(wait[block], wait[block] <= noise, 0.0)
+        coarseness, drift = 2 * np.spacing(arrival[0]), 1e-14
+        worst = coarseness + drift * (arrival[-1] - arrival[0])
+        tiny = np.flatnonzero((wait <= worst) & (wait != 0))
+        wait[tiny[wait[tiny] <= coarseness + drift * (arrival[tiny] - arrival[0])]] = 0.0
     return wait
