@@ -2,6 +2,7 @@
 
 import matplotlib
 import pytest
+from matplotlib.figure import Figure
 
 import queuelab
 
@@ -9,5 +10,8 @@ matplotlib.use("Agg")
 
 
 @pytest.fixture(autouse=True)
-def _name_queuelab_in_examples(doctest_namespace: dict[str, object]) -> None:
-    doctest_namespace["ql"] = queuelab
+def _names_in_examples(
+    request: pytest.FixtureRequest, doctest_namespace: dict[str, object]
+) -> None:
+    if isinstance(request.node, pytest.DoctestItem):
+        doctest_namespace.update(ql=queuelab, ax=Figure().subplots())

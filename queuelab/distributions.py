@@ -109,7 +109,9 @@ class Exponential(Erlang):
 
     _shown = ("rate",)
 
-    def __init__(self, *unnamed: float, rate: float | None = None, mean: float | None = None):
+    def __init__(
+        self, *unnamed: float, rate: float | None = None, mean: float | None = None
+    ) -> None:
         if unnamed:
             raise ValueError(
                 f"Is {unnamed[0]} the rate or the mean? "

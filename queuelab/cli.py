@@ -1,0 +1,92 @@
+"""The `queuelab` command. Each command imports what it needs, so that `--help` is instant."""
+
+import argparse
+import io
+import sys
+from collections.abc import Callable
+from pathlib import Path
+from typing import NoReturn
+
+from . import __version__
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        self.exit(2, f"{self.prog}: {message}. See {self.prog} --help.\n")
+
+
+def _start(args: argparse.Namespace) -> None:
+    from .course.handout import hand_out
+    from .course.launch import launch
+
+    print(hand_out(args.folder), flush=True)
+    if not args.no_launch:
+        print("Opening JupyterLab. To stop it, press Ctrl-C here twice.", flush=True)
+        launch(args.folder, "/lab/tree/lessons/00_start_here.ipynb")
+
+
+def _doctor(args: argparse.Namespace) -> int:
+    from .course.doctor import examine
+
+    return 0 if examine() else 1
+
+
+def _release(args: argparse.Namespace) -> None:
+    from .labs.release import release
+
+    print(f"The student's version is {release(args.source, args.out)}.")
+
+
+def _grade(args: argparse.Namespace) -> None:
+    from .labs.grading import grade
+
+    given = {name: getattr(args, name) for name in ("jobs", "timeout", "memory")}
+    limits = {name: value for name, value in given.items() if value is not None}
+    print(grade(args.source, args.submissions, args.out, **limits))
+
+
+def _path(text: str) -> Path:
+    return Path(text).expanduser()  # Windows' shells leave ~ to the program
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = _Parser(prog="queuelab", description="A course in queueing and simulation.")
+    parser.add_argument("--version", action="version", version=f"queuelab {__version__}")
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+
+    def command(name: str, run: Callable[..., int | None], does: str) -> argparse.ArgumentParser:
+        added = commands.add_parser(name, help=does, description=does)
+        added.set_defaults(run=run)
+        return added
+
+    start = command("start", _start, "copy the course to a folder and open it; your changes stay")
+    start.add_argument("folder", nargs="?", default="my-course", type=_path, metavar="FOLDER")
+    start.add_argument("--no-launch", action="store_true", help="copy, but do not open JupyterLab")
+
+    command("doctor", _doctor, "check the installation, and say how to mend it")
+
+    release = command("release", _release, "make the student's version of a lab")
+    grade = command("grade", _grade, "grade a class's copies of a lab")
+    for lab in (release, grade):
+        lab.add_argument("source", type=_path, metavar="SOURCE", help="the lab with its solutions")
+        lab.add_argument("--out", type=_path, required=True, metavar="FOLDER")
+    grade.add_argument("submissions", type=_path, metavar="SUBMISSIONS", help="a folder or a zip")
+    grade.add_argument("--jobs", type=int, metavar="N", help="submissions to run at once")
+    grade.add_argument("--timeout", type=float, metavar="SECONDS", help="time limit for one cell")
+    grade.add_argument("--memory", type=int, metavar="MB", help="memory limit for one submission")
+    return parser
+
+
+def main(argv: list[str] | None = None) -> int:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")  # a console may have no λ, or no ł
+    args = _parser().parse_args(argv)
+    try:
+        return args.run(args) or 0
+    except (ValueError, OSError) as error:
+        print(f"queuelab: {error}", file=sys.stderr)
+        return 1
+    except KeyboardInterrupt:
+        print("queuelab: interrupted.", file=sys.stderr)
+        return 130

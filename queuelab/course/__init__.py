@@ -1,0 +1,1 @@
+"""The notebooks as a whole: handing them out, opening them, presenting and publishing them."""

@@ -1,0 +1,92 @@
+"""Drawings with no axes: a model's state diagram, and a line of customers."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
+
+from .._arguments import finite, whole
+from ..simulation import Customers
+from .look import ACCENT, MUTED, SIMULATION, axes_or_current
+
+
+def state_diagram(
+    model: Any,
+    *,
+    ax: Axes | None = None,
+    upto: int = 5,
+    birth: Callable[[int], str] | None = None,
+    death: Callable[[int], str] | None = None,
+) -> None:
+    """Draw a birth–death model's states up to `upto`, with births above and deaths below.
+
+    The arrows carry the model's rates. For symbols, give `birth(n)` and `death(n)`: the text on
+    the arrow that leaves state n.
+
+    >>> ql.plot.state_diagram(ql.MM1K(4, 5, 1), ax=ax, death=lambda n: "μ")
+    >>> [text.get_text() for text in ax.texts]
+    ['0', '1', '4', 'μ']
+    """
+    ax, upto = axes_or_current(ax), whole("upto", upto, minimum=1)
+    goes_on = model.K is None or model.K > upto
+    last = upto if goes_on else model.K
+    states = np.arange(last + 1)
+    ax.plot(states, 0 * states, "o", ms=32, mfc="#f2f2f2", mec="#222222", mew=1.5, zorder=3)
+    centred: dict[str, Any] = {"ha": "center", "va": "center", "size": 13, "zorder": 4}
+    for n in range(last + 1):
+        ax.text(n, 0, str(n), **centred)
+    if goes_on:
+        ax.text(last + 1, 0, "…", **centred)
+
+    along = np.linspace(0.1, 0.9, 20)
+    bow = 0.2 + 0.3 * np.sin(np.pi * along)
+    for side, rate, text, head in ((1, model.birth, birth, ">"), (-1, model.death, death, "<")):
+        # The gap from n to n + 1 is crossed by a birth from n, and by a death from n + 1.
+        leaving = {n: n + (side < 0) for n in range(last + goes_on)}
+        gaps = [n for n, origin in leaving.items() if rate(origin) > 0]
+        arcs = [np.column_stack([n + along, side * bow]) for n in gaps]
+        ax.add_collection(LineCollection(arcs, color=MUTED, linewidth=1.5), autolim=False)
+        ax.plot(np.add(gaps, 0.5), np.full(len(gaps), side * 0.5), head, color=MUTED, ms=9)
+        for n in gaps:
+            words = text(leaving[n]) if text else f"{rate(leaving[n]):.3g}"
+            ax.text(n + 0.5, side * 0.8, words, **centred)
+    ax.set_xlim(-0.4, last + goes_on + 0.4)
+    ax.set_ylim(-1.05, 1.05)
+    ax.set_axis_off()
+
+
+def waiting_line(
+    customers: Customers, t: float, *, ax: Axes | None = None, c: int = 1, room: int = 20
+) -> None:
+    """Draw who is waiting and who is being served at time t. Animate t for a moving line.
+
+    Each customer carries a number, in order of arrival. The first `room` in line are drawn.
+
+    >>> ql.plot.waiting_line(ql.replay([0, 1, 2], [5, 5, 5]), t=6, ax=ax)
+    >>> [text.get_text() for text in ax.texts]
+    ['2', '3', '1 waiting', 'in service']
+    """
+    ax, t = axes_or_current(ax), finite("t", t)
+    c, room = whole("c", c, minimum=1), whole("room", room, minimum=1)
+    present = (customers.arrival <= t) & (t < customers.departure)
+    served = np.flatnonzero(present & (customers.start <= t))
+    waiting = np.flatnonzero(present & (customers.start > t))
+    desks = np.arange(max(c, served.size)) - (max(c, served.size) - 1) / 2
+    line = -1.5 - np.arange(min(waiting.size, room))
+    ax.plot(0 * desks, desks, "s", ms=34, mfc="#f2f2f2", mec=MUTED)
+    groups = (
+        (served, 0 * served, desks[: served.size], ACCENT),
+        (waiting, line, 0 * line, SIMULATION),
+    )
+    for people, x, y, color in groups:
+        ax.plot(x, y, "o", ms=24, color=color, mew=0)
+        for number, across, up in zip(people + 1, x, y, strict=False):
+            ax.text(across, up, str(number), ha="center", va="center", color="white", size=9)
+    unseen = f" ({waiting.size - room} out of sight)" if waiting.size > room else ""
+    ax.text(-1.1, desks[0] - 0.9, f"{waiting.size} waiting{unseen}", ha="right", va="center")
+    ax.text(0.3, desks[0] - 0.9, "in service", ha="center", va="center")
+    ax.set_xlim(-room - 1.2, 1.5)
+    ax.set_ylim(desks[0] - 1.3, desks[-1] + 0.8)
+    ax.set_axis_off()
