@@ -16,10 +16,10 @@ class _Parser(argparse.ArgumentParser):
 
 
 def _start(args: argparse.Namespace) -> None:
-    from .course.handout import hand_out
+    from .course.handout import course_files, hand_out
     from .course.launch import launch
 
-    print(hand_out(args.folder), flush=True)
+    print(hand_out(course_files(), args.folder), flush=True)
     if not args.no_launch:
         print("Opening JupyterLab. To stop it, press Ctrl-C here twice.", flush=True)
         launch(args.folder, "/lab/tree/lessons/00_start_here.ipynb")
@@ -43,6 +43,20 @@ def _grade(args: argparse.Namespace) -> None:
     given = {name: getattr(args, name) for name in ("jobs", "timeout", "memory")}
     limits = {name: value for name, value in given.items() if value is not None}
     print(grade(args.source, args.submissions, args.out, **limits))
+
+
+def _present(args: argparse.Namespace) -> None:
+    from .course.slides import present
+
+    present(args.lesson)
+
+
+def _site(args: argparse.Namespace) -> None:
+    from .course.handout import hand_out
+    from .course.site import pages
+
+    print(hand_out(pages(), args.out))
+    print(f"To read it, open {args.out / 'index.html'}.")
 
 
 def _path(text: str) -> Path:
@@ -74,6 +88,12 @@ def _parser() -> argparse.ArgumentParser:
     grade.add_argument("--jobs", type=int, metavar="N", help="submissions to run at once")
     grade.add_argument("--timeout", type=float, metavar="SECONDS", help="time limit for one cell")
     grade.add_argument("--memory", type=int, metavar="MB", help="memory limit for one submission")
+
+    present = command("present", _present, "open a lesson as slides, with live sliders")
+    present.add_argument("lesson", metavar="LESSON", help="a number such as 07, or a notebook")
+
+    site = command("site", _site, "write the course as static pages for reading")
+    site.add_argument("--out", type=_path, required=True, metavar="FOLDER")
     return parser
 
 

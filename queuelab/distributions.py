@@ -211,9 +211,9 @@ class HyperExponential(Distribution):
         return 1 / (1 + s[..., None] * self._means) @ self._chances
 
     def _sample(self, n: int, rng: np.random.Generator) -> Floats:
-        values = rng.standard_exponential(n)
-        values *= np.where(rng.random(n) < self._chances[0], *self._means)
-        return values
+        # Drawn in pairs, so that a larger n extends the same sample.
+        coin, size = rng.standard_exponential((n, 2)).T
+        return size * np.where(coin < -math.log(self._chances[1]), *self._means)
 
 
 class LogNormal(Distribution):

@@ -52,7 +52,7 @@ def chromium(width=1280, height=900):
 
 @contextlib.contextmanager
 def serving(scratch, *command):
-    """Run `queuelab COMMAND` in `scratch`, and yield the address that a browser would be sent to."""
+    """Run `queuelab COMMAND` in `scratch`, and yield the address to open."""
     find_chromium()
     with socket.socket() as probe:
         probe.bind(("127.0.0.1", 0))

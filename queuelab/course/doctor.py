@@ -41,7 +41,7 @@ def _versions() -> str:
 
 
 def _lessons() -> str:
-    return f"{sum(path.suffix == '.ipynb' for path in course_files())} notebooks"
+    return f"{sum(name.endswith('.ipynb') for name in course_files())} notebooks"
 
 
 def _kernel() -> str:

@@ -6,7 +6,7 @@ import os
 from dataclasses import dataclass, field
 from pathlib import Path
 
-_PARTS = ("lessons", "labs", "data")
+PARTS = ("lessons", "labs", "data")
 # What each file held when it was handed out. One that still does can safely be brought up to date.
 _RECORD = ".queuelab-handout.json"
 
@@ -20,11 +20,11 @@ def notebooks() -> Path:
     raise FileNotFoundError("This installation holds no lessons. Install queuelab again by path.")
 
 
-def course_files() -> list[Path]:
-    """Every file that a student gets, relative to `notebooks()`."""
+def course_files() -> dict[str, bytes]:
+    """Every file that a student gets, by its path in the student's folder."""
     root = notebooks()
-    found = (path for part in _PARTS for path in (root / part).glob("[!.]*") if path.is_file())
-    return sorted(path.relative_to(root) for path in found)
+    found = (path for part in PARTS for path in (root / part).glob("[!.]*") if path.is_file())
+    return {path.relative_to(root).as_posix(): path.read_bytes() for path in sorted(found)}
 
 
 @dataclass
@@ -60,13 +60,13 @@ def _write_whole(path: Path, content: bytes) -> None:
     draft.replace(path)
 
 
-def hand_out(folder: Path) -> Handout:
+def hand_out(files: dict[str, bytes], folder: Path) -> Handout:
+    """Write `files` into `folder`, except over one that someone else made or changed."""
     if folder.exists() and not folder.is_dir():
         raise NotADirectoryError(f"{folder} is a file. Name a folder for the course.")
     record, handout = _read_record(folder / _RECORD), Handout(folder)
-    for relative in course_files():
-        name, target = relative.as_posix(), folder / relative
-        ours = (notebooks() / relative).read_bytes()
+    for name, ours in files.items():
+        target = folder / name
         theirs = _digest(target.read_bytes()) if target.is_file() else None
         if theirs != _digest(ours):
             untouched = theirs is not None and theirs == record.get(name)

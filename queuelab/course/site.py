@@ -1,0 +1,88 @@
+"""The course as static pages. nbconvert lays them out, and the maths becomes MathML here, so
+that a page needs neither a script nor a network."""
+
+import html
+import re
+from importlib import resources
+from pathlib import Path, PurePosixPath
+
+import nbformat
+from latex2mathml.converter import convert
+from nbconvert import HTMLExporter
+from nbconvert.filters.markdown_mistune import IPythonRenderer, MarkdownWithMath
+from pygments.formatters import HtmlFormatter
+
+from .handout import PARTS, course_files
+
+_PAGES = Path(__file__).with_name("pages")
+
+
+class _Renderer(IPythonRenderer):
+    def inline_math(self, body: str) -> str:
+        return convert(body)
+
+    def block_math(self, body: str) -> str:
+        return f'<span class="formula">{convert(body, display="block")}</span>'
+
+    def link(self, text: str, url: str, title: str | None = None) -> str:
+        if "://" not in url:
+            url = re.sub(r"\.(ipynb|md)(?=#|$)", ".html", url)
+        return super().link(text, url, title)
+
+
+def _markdown(source: str) -> str:
+    renderer = _Renderer(escape=False, exclude_anchor_links=True)
+    return MarkdownWithMath(renderer=renderer).render(source)
+
+
+def _notebook(name: str, content: bytes) -> nbformat.NotebookNode:
+    text = content.decode("utf-8")
+    if name.endswith(".md"):
+        return nbformat.v4.new_notebook(cells=[nbformat.v4.new_markdown_cell(text)])
+    return nbformat.reads(text, as_version=4)
+
+
+def _title(notebook: nbformat.NotebookNode) -> str:
+    heading = re.search(r"^# (.+)", "\n".join(cell.source for cell in notebook.cells), re.M)
+    return heading[1] if heading else "queuelab"
+
+
+def pages() -> dict[str, bytes]:
+    """Every file of the site. It is made from the student's copy, so no lab solution is in it."""
+    files: dict[str, bytes] = {}
+    notebooks = {}
+    for name, content in course_files().items():
+        if name.endswith((".ipynb", ".md")):
+            notebooks[str(PurePosixPath(name).with_suffix(".html"))] = _notebook(name, content)
+        else:
+            files[name] = content
+    order = [name for part in PARTS for name in notebooks if name.startswith(part)]
+    contents = [(name, _title(notebooks[name])) for name in order]
+
+    exporter = HTMLExporter(
+        template_file="page.html.j2",
+        extra_template_paths=[str(_PAGES)],
+        filters={"course_markdown": _markdown, "text": html.escape},
+    )
+    exporter.register_preprocessor("nbconvert.preprocessors.ExtractOutputPreprocessor", True)
+    for position, (name, title) in enumerate(contents):
+        page = PurePosixPath(name)
+        known: dict[str, object] = {
+            "unique_key": page.stem,
+            "contents": contents,
+            "at": position,
+            "title": title,
+        }
+        text, made = exporter.from_notebook_node(notebooks[name], known)
+        files[name] = text.encode("utf-8")
+        files |= {str(page.with_name(figure)): png for figure, png in made["outputs"].items()}
+
+    colours = HtmlFormatter().get_style_defs(".highlight").encode()
+    files["site.css"] = (_PAGES / "site.css").read_bytes() + colours
+    # Not every system has a font that can stretch a bracket.
+    font = resources.files("ziamath.fonts") / "STIXTwoMath-Regular.ttf"
+    files[font.name] = font.read_bytes()
+    front = _notebook("index.md", (_PAGES / "index.md").read_bytes())
+    known = {"contents": contents, "at": None, "title": _title(front)}
+    files["index.html"] = exporter.from_notebook_node(front, known)[0].encode("utf-8")
+    return files
