@@ -157,7 +157,7 @@ class BirthDeath(Model):
     @property
     def W(self) -> float:
         """The mean time in the system of an admitted customer, by Little's law."""
-        if self._admitted:
+        if self._admitted and self.L:
             return self.L / self._admitted
         # With no arrivals, give the limit: the stay of one who has the place alone.
         return 1 / self.death(1) if self.L == 0 and self.death(1) else math.inf
@@ -180,8 +180,8 @@ class BirthDeath(Model):
     def transient(self, t: ArrayLike, n0: int = 0) -> Floats:
         """The law of the state at time t after a start in n0, as an array from state 0.
 
-        An array of times gives a row for each. With no cap, a row ends where less than 1e-14
-        lies past it. The model need not be stable.
+        An array of times gives a row for each. With no cap, a row is long enough to leave out
+        less than 1e-14. The model need not be stable.
 
         >>> import queuelab as ql
         >>> ql.MM1K(lam=1, mu=2, K=1).transient(0.3).round(4)

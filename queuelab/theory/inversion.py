@@ -25,18 +25,17 @@ class Delays:
 
     def __init__(self, service: Distribution, rho: float, spare: float) -> None:
         self.residual, self.rho, self.spare = Residual(service), rho, spare
-        self.table = np.array([[0.0], [rho], [rho]])  # rows: t, P(wait > t), P(waits, stay > t)
-        self.span = 0.0
+        self.grids = [np.array([[0.0], [rho], [rho]])]  # rows: t, P(wait > t), P(waits, stay > t)
 
     def tails(self, t: Floats) -> tuple[Floats, Floats]:
-        while self.table[0, -1] < min(t.max(initial=0), 1e290) and self.table[2, -1] > 1e-10:
-            self._extend()
-        times, wait, stay = self.table
+        needed = min(t.max(initial=0), 1e290)
+        while self.grids[-1][0, -1] < needed and self.grids[-1][2, -1] > 1e-10:
+            self.grids.append(self._next_grid())
+        times, wait, stay = np.hstack(self.grids)
         return np.interp(t, times, wait, right=0), np.interp(t, times, stay, right=0)
 
-    def _extend(self) -> None:
-        self.span = _ZOOM * self.span or 4.0
-        step, size = self.span / _CELLS, 4 * _CELLS
+    def _next_grid(self) -> Floats:
+        step, size = _ZOOM ** len(self.grids) / (2 * _CELLS), 4 * _CELLS
         edges = step * np.arange(_CELLS + 1)
         # On a circle just inside |z| = 1, what wraps round from past the grid is damped to 1e-10.
         radius = 1e-10 ** (1 / size)
@@ -51,9 +50,10 @@ class Delays:
 
         tails = np.fft.irfft([wait, stay], size)[:, :_CELLS] / damping
         new = np.vstack([edges[:-1] + step / 2, np.maximum(tails, 0)])
-        table = np.hstack([self.table, new[:, new[0] > self.table[0, -1]]])
-        table[1:] = np.minimum.accumulate(table[1:], axis=1)
-        self.table = table
+        end = self.grids[-1][:, -1:]
+        new = new[:, new[0] > end[0]]
+        new[1:] = np.minimum.accumulate(np.minimum(new[1:], end[1:]), axis=1)
+        return new
 
 
 class Counts:
@@ -65,7 +65,9 @@ class Counts:
 
     def __init__(self, lam: float, service: Distribution, spare: float) -> None:
         self.lam, self.service, self.spare = lam, service, spare
-        self.decay = math.log1p(root_above_one(service, lam, -spare, most=1e4))
+        # In a nearly idle queue, a still wider circle would drown the first terms.
+        widest = 10 / max(lam * service.mean, 1e-100)
+        self.decay = math.log1p(root_above_one(service, lam, -spare, widest))
         self.tables: dict[int, Floats] = {}
 
     def at(self, n: Floats) -> Floats:
@@ -84,7 +86,7 @@ class Counts:
             ):
                 what = f"With {self.service}, n={n.max():.0f}"
                 raise too_many_states(what, "Ask about a smaller n.", _MOST_STATES)
-            size *= 2
+            size *= 4 if 2 * size <= n.max() and 4 * size <= _MOST_STATES else 2
         last = np.minimum(n, size - 1)
         beyond = np.exp(-self.decay * (n - last)) if self.decay else n == last
         return self._table(size)[:, last.astype(int)] * beyond

@@ -1,5 +1,6 @@
 """What the named Markov queues share: c exponential servers, and one line in arrival order."""
 
+import math
 from fractions import Fraction
 from functools import cached_property
 from typing import Any
@@ -47,12 +48,17 @@ class MarkovQueue(BirthDeath):
         spare = self._spare() if self._geometric else None
         # In these queues the terms rise and then fall, so the first to underflow ends the table.
         for size in (512, 4096, 32_768, 262_144, 1_500_000, MOST_STATES):
+            if (self.K or math.inf) >= MOST_STATES and size > 512 and self._rises_at(MOST_STATES):
+                break
             if spare and self.lam and self.c < size:
                 return SteadyState(*self._rates(0, int(self.c) + 1), spare)
             law = SteadyState(*self._rates(0, size))
             if law.last == self.K or law.p[-1] == 0 or not self.lam:
                 return law
         raise too_many_states(repr(self), "Try a smaller system.")
+
+    def _rises_at(self, n: int) -> bool:
+        return self.birth(n) >= self.death(n)
 
     def _spare(self) -> float:
         spare = spare_share(Fraction(self.lam) / Fraction(self.mu) / int(self.c))

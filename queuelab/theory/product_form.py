@@ -1,11 +1,16 @@
 """The steady state of a birth–death process: pₙ = p₀ ∏ λⱼ / μⱼ₊₁, safe from overflow."""
 
 import math
+from collections.abc import Callable
 from functools import cached_property
 
 import numpy as np
 
 from .._arguments import Floats
+
+# rates(start, stop, n0) gives the birth and death rates in the states start…stop − 1. It stops
+# short at the highest state that can be reached from n0.
+Rates = Callable[[int, int, int], tuple[Floats, Floats]]
 
 # The longest table of states that a formula will build: some 400 MB while it works.
 MOST_STATES = 5_000_000
@@ -31,6 +36,11 @@ def weights(births: Floats, deaths: Floats) -> Floats:
     powers = carried + np.cumsum(np.append(0, up_power - down_power), dtype=np.int64)
     powers = np.maximum(powers - powers.max(), -2000).astype(np.int32)
     return np.append(np.zeros(floor), np.ldexp(digits, powers))
+
+
+def weights_above(births: Floats, deaths: Floats, n0: int) -> Floats:
+    """The weights of the states from n0 on, among themselves, however unlikely n0 may be."""
+    return weights(births[n0:], np.append(0, deaths[n0 + 1 :]))
 
 
 class SteadyState:

@@ -12,8 +12,7 @@ from collections.abc import Callable
 import numpy as np
 
 from .._arguments import Floats, finite
-from .product_form import MOST_STATES, SteadyState, too_many_states, weights
-from .transient import Rates
+from .product_form import MOST_STATES, Rates, SteadyState, too_many_states, weights_above
 
 
 def bias_and_variance(
@@ -30,7 +29,7 @@ def bias_and_variance(
         births, deaths = rates(0, size, n0)
         closed = births[-1] == 0 or len(births) - 1 == K
         # Cutting the table must not disturb the way down from n0, however unlikely n0 is.
-        if closed or weights(births[n0:], np.append(0, deaths[n0 + 1 :]))[-1] < 1e-30:
+        if closed or weights_above(births, deaths, n0)[-1] < 1e-30:
             p = law.pmf(np.arange(len(births), dtype=float))
             values = _values(f, p, n0, births, deaths)
             births, deaths, p = births[: len(values)], deaths[: len(values)], p[: len(values)]
@@ -39,11 +38,15 @@ def bias_and_variance(
                 terms = 2 * (u * p) * u * births
                 bias, variance = _bias(u, p, n0), float(terms.sum())
             # A rare event, or an f that grows fast, has its weight far out in the tail.
-            if closed or not law.ratio or p[-1] < 1e-300 or terms[-20:].sum() < 1e-20 * variance:
-                if not (closed or terms[-20:].sum() <= 1e-9 * variance or variance < 1e-280):
-                    raise ValueError("The sums do not converge: f grows too fast for this tail.")
+            left_out = 0.0 if closed else float(terms[10:][-3:].sum()) * len(terms)
+            if left_out < 1e-20 * variance or closed or not law.ratio or p[-1] < 1e-300:
+                if not left_out <= 1e-8 * variance + 1e-280 < math.inf:
+                    raise ValueError(
+                        "The sum for the asymptotic variance does not converge. Choose an f that "
+                        "grows more slowly, or give the queue a cap."
+                    )
                 return bias, variance
-        margin *= 2
+        margin = 2 * margin + size // 4
     raise too_many_states("This sum", "Lower the load or n0, or give the queue a cap.")
 
 
@@ -51,7 +54,7 @@ def _values(
     f: Callable[[int], float] | None, p: Floats, n0: int, births: Floats, deaths: Floats
 ) -> Floats:
     """Evaluate f as far as it can matter, since a fast-growing f may overflow further out."""
-    from_n0 = weights(births[n0:], np.append(0, deaths[n0 + 1 :]))
+    from_n0 = weights_above(births, deaths, n0)
     size = max(np.flatnonzero(p)[-1], n0 + np.flatnonzero(from_n0 > 1e-40)[-1]) + 1
     if f is None:
         return np.arange(size, dtype=float)
@@ -99,7 +102,9 @@ def _with_geometric_tail(law: SteadyState, n0: int) -> tuple[float, float]:
     beyond = law.ratio / law.spare  # the mean distance past the table, once in the tail
     # This is last − L + 1 / spare, arranged so that nothing cancels next to ρ = 1.
     first = slope * (1 + law.average(law.states[-1] - law.states))
-    u = _solve(law.births, law.deaths, law.mass, np.arange(law.last + 1) - law.mean, first)
+    u = _solve(
+        law.births, law.deaths, law.mass, np.arange(law.last + 1, dtype=float) - law.mean, first
+    )
     typical, steps = first + slope * beyond, max(n0 - law.last, 0)
     squares = np.append(u[:-1] ** 2, typical**2 + slope**2 * beyond / law.spare)
     climb = steps * (first + slope * (steps - 1) / 2)

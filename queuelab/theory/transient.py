@@ -1,19 +1,18 @@
 """The law of a birth–death process at a given time, from a given start."""
 
 import math
-from collections.abc import Callable
+import warnings
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from .._arguments import MOST_VALUES, Floats, floats
-from .product_form import too_many_states
+from .product_form import Rates, too_many_states, weights, weights_above
 from .waiting import poisson_window
-
-Rates = Callable[[int, int, int], tuple[Floats, Floats]]
 
 _MOST_STATES = 250_000
 _NEGLIGIBLE = 1e-14
+_MARGIN = 80  # the fewest states from n0 on in a table with no cap
 
 
 def transient_law(rates: Rates, K: int | None, t: ArrayLike, n0: int) -> Floats:
@@ -23,7 +22,7 @@ def transient_law(rates: Rates, K: int | None, t: ArrayLike, n0: int) -> Floats:
         raise ValueError(f"t must be finite and not negative, and it is {bad}.")
     moments, order = np.unique(times.ravel(), return_inverse=True)
     horizon = moments.max(initial=0)
-    size = K + 1 if K is not None and K < 256 else n0 + 48
+    size = K + 1 if K is not None and K < 256 else n0 + _MARGIN
     while True:
         if size > _MOST_STATES:
             what = f"The law at t={horizon:g} from n0={n0}"
@@ -32,34 +31,60 @@ def transient_law(rates: Rates, K: int | None, t: ArrayLike, n0: int) -> Floats:
             raise too_many_states("The answer", "Lower K, or ask about fewer times.", MOST_VALUES)
         births, deaths = rates(0, size, n0)
         closed = births[-1] == 0 or len(births) - 1 == K
-        if closed or not _drifts_out(births[n0:] - deaths[n0:], horizon):
-            births = np.append(births[:-1], 0)
-            deaths = deaths if closed else np.append(deaths[:-1], 0)
-            laws = _follow(births, deaths, n0, moments)
-            if closed or laws[:, -1].max(initial=0) < _NEGLIGIBLE / 10:
-                break
+        laws = _on_table(births, deaths, closed, n0, moments)
+        if laws is not None:
+            break
         size = size + 1 if size == _MOST_STATES else min(n0 + 2 * (size - n0), _MOST_STATES)
 
     if K is None:
         tails = np.cumsum(laws[:, ::-1], axis=1).max(axis=0, initial=0)
-        laws = laws[:, : max(n0 + 1, int(np.count_nonzero(tails > _NEGLIGIBLE / 100)))]
+        width = max(n0 + _MARGIN, int(np.count_nonzero(tails > _NEGLIGIBLE / 100)))
     else:
-        laws = np.pad(laws, ((0, 0), (0, K + 1 - laws.shape[1])))
-    return laws[order].reshape(*times.shape, laws.shape[1])
+        width = K + 1
+    laws = np.pad(laws[:, :width], ((0, 0), (0, max(width - laws.shape[1], 0))))
+    return laws[order].reshape(*times.shape, width)
 
 
-def _drifts_out(drift: Floats, horizon: float) -> bool:
-    """Whether the mean drift alone would cross these states in time: if so, don't try them."""
-    return bool((drift > 0).all() and (1 / drift).sum() < horizon)
-
-
-def _follow(births: Floats, deaths: Floats, n0: int, moments: Floats) -> Floats:
+def _on_table(
+    births: Floats, deaths: Floats, closed: bool, n0: int, moments: Floats
+) -> Floats | None:
+    """The law at each of the sorted `moments`, or None if the table is too short for them."""
+    horizon, drift = float(moments.max(initial=0)), births[n0:] - deaths[n0:]
+    if not closed and (drift > 1e-300).all() and (1 / drift).sum() < horizon:
+        return None  # the mean drift alone would cross the table
+    births = np.append(births[:-1], 0)
     laws = np.zeros((len(moments), len(births)))
+
+    long = horizon * float((births + deaths).max()) > 2e4
+    settled = moments > (_settling_time(births, deaths, n0) if long else math.inf)
+    if settled.any():
+        if not closed and weights_above(births, deaths, n0)[-1] > 1e-20:
+            return None
+        steady = weights(births, deaths)
+        laws[settled] = steady / steady.sum()
+
+    deaths = deaths if closed else np.append(deaths[:-1], 0)
     law = np.zeros(len(births))
     law[n0] = 1
-    for i, span in enumerate(np.diff(moments, prepend=0).tolist()):
+    for i, span in enumerate(np.diff(moments[~settled], prepend=0).tolist()):
         laws[i] = law = _advance(law, births, deaths, span)
+        if not closed and law[-1] > _NEGLIGIBLE / 10:
+            return None
     return laws
+
+
+def _settling_time(births: Floats, deaths: Floats, n0: int) -> float:
+    """A time after which the law is the steady one: they differ by under exp(−γt) / √π(n0)."""
+    from scipy.linalg import eigvalsh_tridiagonal
+
+    up, down = births[:-1], deaths[1:]
+    if not (up.all() and down.all()):
+        return math.inf
+    beside = np.sqrt(up) * np.sqrt(down)
+    gamma = eigvalsh_tridiagonal(births + deaths, beside, select="i", select_range=(1, 1))[0]
+    gamma -= 1e-14 * (births + deaths).max()  # what rounding may have added
+    logs = np.append(0, np.cumsum(np.log(up) - np.log(down)))
+    return (40 + (np.logaddexp.reduce(logs) - logs[n0]) / 2) / gamma if gamma > 0 else math.inf
 
 
 def _advance(law: Floats, births: Floats, deaths: Floats, span: float) -> Floats:
@@ -102,23 +127,21 @@ def _uniformise(law: Floats, births: Floats, deaths: Floats, span: float) -> Flo
 
 def _integrate(law: Floats, births: Floats, deaths: Floats, span: float) -> Floats:
     """Hand the forward equations to a stiff solver, for many states and a long time."""
-    from scipy.integrate import odeint
+    from scipy.integrate import ODEintWarning, odeint
 
     def slope(p: Floats, _: float) -> Floats:
         flow = births[:-1] * p[:-1] - deaths[1:] * p[1:]
         return -np.diff(flow, prepend=0, append=0)
 
     bands = np.array([deaths, -(births + deaths), births])
-    solution = odeint(
-        slope,
-        law,
-        [0, span],
-        Dfun=lambda *_: bands,
-        ml=1,
-        mu=1,
-        rtol=1e-11,
-        atol=1e-17,
-        mxstep=10**7,
-    )
+    accuracy = {"rtol": 1e-11, "atol": 1e-17, "mxstep": 10**6}
+    with warnings.catch_warnings(action="error", category=ODEintWarning):
+        try:
+            solution = odeint(slope, law, [0, span], Dfun=lambda *_: bands, ml=1, mu=1, **accuracy)
+        except ODEintWarning:
+            raise ValueError(
+                f"t={span:g} is too far ahead to follow over {len(law):,} states. Ask about an "
+                "earlier time, or use pmf for the steady state."
+            ) from None
     law = np.maximum(solution[-1], 0)
     return law / law.sum()

@@ -7,7 +7,7 @@ import math
 from itertools import accumulate
 
 import numpy as np
-from scipy.special import betainc, exprel
+from scipy.special import betainc, exprel, roots_legendre
 
 from .._arguments import Floats
 
@@ -72,9 +72,10 @@ def impatient_in_service(
         return -min(lam, rate) * np.expm1(-theta * (v - peak)) / theta - rate * (v - peak)
 
     steps = 1.25 ** np.arange(200) / rate
-    low, high = (peak + s * steps[np.argmax(log_density(peak + s * steps) < -40)] for s in (-1, 1))
-    low = max(low, 0.0)
-    nodes, node_weights = np.polynomial.legendre.leggauss(96)
+    before, after = np.maximum(peak - steps, 0), peak + steps
+    low = before[log_density(before) < -40].max(initial=0)
+    high = after[log_density(after) < -40].min()
+    nodes, node_weights = roots_legendre(96)
     nodes = (nodes + 1) / 2
 
     total = (high - low) * node_weights @ np.exp(log_density(low + (high - low) * nodes))
