@@ -1,0 +1,199 @@
+"""Read what each cell says: a number, a time, a date, or nothing.
+
+A million cells have only a few shapes: 7:02:47 and 9:15:03 are both `0:00:00`. So each shape is
+matched once, and the digits of all its cells are then read together.
+"""
+
+import re
+import unicodedata
+from collections.abc import Sequence
+from enum import IntEnum
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .._arguments import Floats
+from .notes import Cells, Mask
+from .units import SECONDS, UNITS
+
+
+class Kind(IntEnum):
+    BLANK = 0
+    UNREADABLE = 1
+    NUMBER = 2
+    PAIR = 3  # 5:14, held as minutes and seconds until something settles it
+    CLOCK = 4  # held as seconds, since midnight if it is a time of day
+
+
+MISSING = {"", "-", "--", "---", "–", "—", "?", "na", "n/a", "nan", "nat", "none", "null", "#n/a"}
+_LONGEST = 80
+_ZEROS = str.maketrans("123456789", "0" * 9)
+
+_NUMBER = re.compile(
+    r"(?P<number>[+-]?(?:0{1,3}(?P<group>[,.' ])000(?:(?P=group)000)*|0*)"
+    r"(?:(?<=0)\.|(?!(?P=group))(?P<point>[.,])0+)?(?<=[0.])(?P<power>e[+-]?0+)?)"
+    r" ?(?:(?P<unit>[^\W\d]+)\.?)?"
+)
+_SPAN = re.compile(
+    r"(?:pt)?(?:(?P<a>0+) ?h[a-z]* ?)?(?:(?P<b>0+) ?(?:m|mn|mins?|minutes?|'|′) ?)?"
+    r"(?:(?P<c>0+)(?:[.,](?P<fraction>0+))? ?(?:s|secs?|seconds?|\"|′′|'')?)?"
+)
+_MONTH = r"(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*"
+_DAY = r"00?(?:st|nd|rd|th)?"
+_DATE = re.compile(
+    r"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*[., ]+)?"
+    r"(?:0000[-/.] ?00?[-/.] ?00?|00?[-/.] ?00?[-/.] ?(?:00){1,2}|00?/00?|0{8}"
+    rf"|(?:{_DAY}[-/. ]*{_MONTH}|{_MONTH}[-/. ]+{_DAY})(?:[-/., ]+(?:00){{1,2}})?"
+    rf"|0000[-/. ]{_MONTH}[-/. ]00?)\.?"
+)
+_ZONE = r"(?P<zone>(?:utc|gmt)? ?[+-]00?(?::?00)?|z|utc|gmt|[a-z]{1,3}t|msk)?(?: ?[(\[].*[)\]])?"
+_TIMES = [
+    re.compile(
+        r"(?:(?P<days>0+) days?,? |(?P<date>.+?)(?:,? +(?:at |- )?|t|_|(?<=/0000):))??"
+        r"(?P<a>0+)(?:(?P<mark>[:.h])(?P<b>00?)(?:(?P=mark)(?P<c>00?))?(?:[.,](?P<fraction>0+))?)?"
+        rf" *(?:(?P<half>[ap])(?:\.? ?m\.?)?|h|hrs|uhr)? *{_ZONE}(?:,? +(?P<after>.*0))?"
+    ),
+    re.compile(rf"(?P<date>0{{8}})[t _](?P<a>00)(?P<b>00)(?P<c>00)(?:\.(?P<fraction>0+))?{_ZONE}"),
+]
+
+
+class Column:
+    """The cells of one column, and what each says."""
+
+    def __init__(self, header: str, cells: Sequence[str]) -> None:
+        self.header = header
+        self.text: Cells = np.array(_tidy(cells), dtype=object)
+        size = len(self.text)
+        self.kind = np.full(size, Kind.UNREADABLE, dtype=np.int8)
+        self.value: Floats = np.full(size, np.nan)
+        self.scale: Floats = np.full(size, np.nan)  # seconds in the unit typed beside a number
+        self.date: Cells = np.full(size, None)
+        self.zone: Cells = np.full(size, None)
+        self.sure: Mask = np.zeros(size, dtype=bool)  # it cannot be from a 12-hour watch
+        self.doubtful: Mask = np.zeros(size, dtype=bool)  # 1,234: held as a decimal for now
+        self.points: set[str] = set()  # decimal marks that are beyond doubt
+
+        shapes = "\0".join(self.text).translate(_ZEROS).split("\0")[:size]
+        codes, distinct = pd.factorize(np.array(shapes, dtype=object))
+        order = np.argsort(codes, kind="stable")
+        groups = np.split(order, np.cumsum(np.bincount(codes))[:-1])
+        for shape, rows in zip(distinct, groups, strict=False):
+            if shape in MISSING:
+                self.kind[rows] = Kind.BLANK
+            elif match := _match(shape):
+                if match.re is _NUMBER:
+                    self._read_numbers(match, rows)
+                else:
+                    self._read_times(match, rows)
+        self.reject(np.isinf(self.value))
+
+    def reject(self, rows: Any) -> None:
+        self.kind[rows], self.value[rows] = Kind.UNREADABLE, np.nan
+
+    def _read_numbers(self, match: re.Match[str], rows: Any) -> None:
+        cells = self.text[rows].tolist()
+        group, point = match["group"], match["point"]
+        if match["unit"] or match.end("number") < len(match.string):
+            cells = [cell[: match.end("number")] for cell in cells]
+            self.scale[rows] = SECONDS[UNITS[match["unit"]]]
+        if group in (",", ".") and not point and match["number"].count(group) == 1:
+            group, point = None, group
+            doubtful = np.array([cell.lstrip("+-")[0] != "0" for cell in cells])
+            self.doubtful[rows] = doubtful & (not match["power"])
+        if point and not self.doubtful[rows].all():
+            self.points.add(point)
+        if group:
+            cells = [cell.replace(group, "") for cell in cells]
+        if point == ",":
+            cells = [cell.replace(",", ".") for cell in cells]
+        self.kind[rows], self.value[rows] = Kind.NUMBER, np.array(cells, dtype=float)
+
+    def _read_times(self, match: re.Match[str], rows: Any) -> None:
+        cells = self.text[rows].tolist()
+        self.kind[rows] = Kind.CLOCK
+        if match.re is _DATE:
+            self.value[rows], self.date[rows], self.sure[rows] = 0, self.text[rows], True
+            return
+        parts = {name: match.span(name) for name, found in match.groupdict().items() if found}
+        letters = "".join(cells).encode("ascii", errors="replace")
+        digits = np.frombuffer(letters, dtype=np.uint8).reshape(len(cells), -1)
+
+        def number(name: str) -> Floats:
+            total = np.zeros(len(cells))
+            for place in range(*parts.get(name, (0, 0))):
+                total = 10 * total + (digits[:, place] - ord("0"))
+            return total
+
+        def text(name: str) -> Cells:
+            first, last = parts.get(name, (0, 0))
+            shared: dict[str, str] = {}  # one string for each date, not one for each row
+            pieces = (cell[first:last] for cell in cells)
+            return np.array([shared.setdefault(each, each) for each in pieces], dtype=object)
+
+        a, b, c = number("a"), number("b"), number("c")
+        fraction = number("fraction") / 10.0 ** len(match["fraction"] or "")
+        wrong = ((b > 59) | (c > 60)) & (match.re is not _SPAN)
+        if "half" in parts:
+            afternoon = match["half"] == "p"
+            wrong |= (a > 23) | ((a > 12) & (not afternoon))
+            a = a % 12 + 12 * afternoon
+        if dated := parts.keys() & {"date", "after"}:
+            self.date[rows] = text("date") + " " + text("after") if len(dated) > 1 else text(*dated)
+            wrong |= a > 24
+        if "zone" in parts:
+            self.zone[rows] = text("zone")
+        iso = re.fullmatch(r"0000-00-00[t ]00.*", match.string)
+        self.sure[rows] = bool(iso or parts.keys() & {"half", "zone"})
+        if parts.keys() <= {"a", "mark", "b", "fraction"} and _is_pair(match):
+            self.kind[rows], self.value[rows] = Kind.PAIR, 60 * a + b + fraction
+        else:
+            self.value[rows] = 86400 * number("days") + 3600 * a + 60 * b + c + fraction
+        self.reject(rows[wrong])
+
+
+def is_value(cell: str) -> bool:
+    """Say whether a cell looks like a number, a time or a date."""
+    return _match(_tidy([cell])[0].translate(_ZEROS)) is not None
+
+
+def _tidy(cells: Sequence[str]) -> list[str]:
+    joined = "\0".join(cells)
+    if joined.count("\0") >= len(cells) > 0:
+        joined = "\0".join(cell.replace("\0", " ") for cell in cells)
+    if not joined.isascii():
+        joined = unicodedata.normalize("NFKC", joined).replace("−", "-").replace("’", "'")
+        joined = re.sub("[\u200b\u200e\u200f]", "", joined)
+    # A spreadsheet may keep a value as text by writing '7:02 or ="7:02".
+    return [
+        cell.strip(' \t\r\n"=').lstrip("'") for cell in joined.lower().split("\0")[: len(cells)]
+    ]
+
+
+def _is_pair(match: re.Match[str]) -> bool:
+    return match.re is _TIMES[0] and "h" not in match.string
+
+
+def _match(shape: str) -> re.Match[str] | None:
+    if "0" not in shape or len(shape) > _LONGEST:
+        return None
+    if (match := _NUMBER.fullmatch(shape)) and (not match["unit"] or match["unit"] in UNITS):
+        return match
+    # 07.01.14 is a time; a date with dots has its year in full.
+    if (match := _DATE.fullmatch(shape)) and not re.fullmatch(r"00?\.00?\.00|00?/00?", shape):
+        return match
+    for pattern in _TIMES:
+        if match := pattern.fullmatch(shape):
+            parts = match.groupdict()
+            date = " ".join(filter(None, (parts["date"], parts.get("after"))))
+            loose = parts.get("mark") == "." and not parts["c"] and not (date or parts["half"])
+            if (
+                (parts["b"] or parts.get("half"))
+                and not loose
+                and (not date or _DATE.fullmatch(date))
+            ):
+                return match
+    match = _SPAN.fullmatch(shape)
+    if match and (match["b"] or match["a"] and not (match["c"] and shape.endswith("0"))):
+        return match
+    return None

@@ -1,0 +1,157 @@
+"""Open a text file, a workbook or a DataFrame, and hand over its rows."""
+
+import datetime as dt
+import io
+import os
+import warnings
+import zipfile
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, TypeAlias
+
+import numpy as np
+import pandas as pd
+
+from .text import decode, split_rows
+
+MOST_BYTES = 200_000_000
+MOST_ROWS = 5_000_000
+MOST_CELLS = 100_000_000
+
+Row: TypeAlias = tuple[int, Sequence[Any]]  # its line in the file, and its cells
+
+
+@dataclass
+class Sheet:
+    rows: Iterator[Row]
+    title: str = ""
+    separator: str | None = None  # None unless the cells were cut from lines of text
+
+
+def open_sheets(source: Any, names: list[str]) -> list[Sheet]:
+    """Return the tables in `source`. `names` are headers that the caller expects to find."""
+    if isinstance(source, pd.DataFrame):
+        _check_size("The DataFrame has", len(source), MOST_ROWS, "rows")
+        return [Sheet(_frame_rows(source))]
+    data = _read(source)
+    if data.startswith(b"PK\x03\x04"):
+        return _workbook_sheets(data)
+    if data.startswith((b"\xd0\xcf\x11\xe0", b"%PDF", b"\x1f\x8b", b"\x89PNG", b"\xff\xd8\xff")):
+        raise ValueError(
+            "This is neither a text table nor an xlsx workbook: it may be an old .xls, or be"
+            " compressed or locked with a password. Save it as .xlsx or .csv."
+        )
+    text = decode(data, names)
+    _check_size("The file has", text.count("\n") - 1, MOST_ROWS, "rows")
+    separator, rows = split_rows(text)
+    return [Sheet(rows, separator=separator)]
+
+
+def as_text(cell: Any) -> str:
+    """Write a typed cell as text that has one reading only, so that all sources read alike."""
+    if isinstance(cell, str):
+        return cell
+    if isinstance(cell, float):
+        text = repr(float(cell))
+        return text + "0" if text[-4:-3] == "." else text  # 1.234 could pass for a thousand
+    if cell is None or cell is pd.NaT or cell is pd.NA:
+        return ""
+    if isinstance(cell, dt.datetime) and cell.year in (1900, 1904) and cell.month == 1:
+        # A spreadsheet's time cell of 24 hours or more comes as a date just after its epoch.
+        epoch = dt.datetime(1899, 12, 31) if cell.year == 1900 else dt.datetime(1904, 1, 1)
+        cell = cell.replace(tzinfo=None) - epoch
+    if isinstance(cell, dt.timedelta):
+        minutes, seconds = divmod(cell.total_seconds(), 60)
+        return f"{minutes // 60:.0f}:{minutes % 60:02.0f}:{seconds:012.9f}".removesuffix(
+            ".000000000"
+        )
+    return str(cell)
+
+
+def _check_size(what: str, size: int, limit: int, unit: str) -> None:
+    if size > limit:
+        shown = f"{limit // 1_000_000} MB" if unit == "bytes" else f"{limit:,} {unit}"
+        raise ValueError(
+            f"{what} {size:,} {unit}, and read_trace's limit is {shown}. Keep only the columns"
+            " or the period that you need."
+        )
+
+
+def _read(source: Any) -> bytes:
+    if isinstance(source, str | os.PathLike):
+        path = Path(source).expanduser()
+        if path.is_dir():
+            raise ValueError(f"{path} is a folder. Give the name of a file in it.")
+        if not path.exists():
+            raise FileNotFoundError(f"There is no file {path}. The current folder is {Path.cwd()}.")
+        _check_size(f"{path.name} has", path.stat().st_size, MOST_BYTES, "bytes")
+        with path.open("rb") as file:
+            return _read(file)
+    if not hasattr(source, "read"):
+        raise ValueError(
+            f"source must be a file's name or a DataFrame, not a {type(source).__name__}."
+        )
+    data = source.read(MOST_BYTES + 1)
+    _check_size("The file has at least", len(data), MOST_BYTES, "bytes")
+    return data.encode("utf-8") if isinstance(data, str) else data
+
+
+def _frame_rows(frame: pd.DataFrame) -> Iterator[Row]:
+    labels = [" ".join(map(str, each)) if isinstance(each, tuple) else each for each in frame]
+    columns = [frame.iloc[:, position] for position in range(len(labels))]
+    timed = isinstance(frame.index, pd.DatetimeIndex | pd.TimedeltaIndex)
+    if (timed or frame.index.name) and frame.index.name not in labels:
+        labels.append(frame.index.name or "timestamp")
+        columns.append(frame.index.to_series())
+    yield -1, [label if isinstance(label, str) else f"column {label}" for label in labels]
+    for first in range(0, len(frame), 50_000):
+        block = [_frame_cells(column.iloc[first : first + 50_000]) for column in columns]
+        yield from enumerate(zip(*block, strict=True), start=first)
+
+
+def _frame_cells(column: pd.Series) -> list[Any]:
+    if column.dtype.kind != "M":
+        return column.tolist()
+    zone = "UTC" if column.dt.tz else "naive"
+    instants = (column.dt.tz_convert(None) if column.dt.tz else column).to_numpy()
+    return np.datetime_as_string(instants, timezone=zone).tolist()  # type: ignore[call-overload]
+
+
+def _workbook_sheets(data: bytes) -> list[Sheet]:
+    import openpyxl  # slow to import, and most files are text
+
+    try:
+        unpacked = sum(part.file_size for part in zipfile.ZipFile(io.BytesIO(data)).infolist())
+    except zipfile.BadZipFile as error:
+        raise _damaged(error) from None
+    _check_size("Unpacked, the workbook has", unpacked, MOST_BYTES, "bytes")
+    try:
+        with warnings.catch_warnings(action="ignore"):  # about styles, which do not concern us
+            book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
+    except Exception as error:  # openpyxl raises whatever its parsers do
+        raise _damaged(error) from None
+    shown = [sheet for sheet in book.worksheets if sheet.sheet_state == "visible"]
+    return [Sheet(_sheet_rows(sheet), sheet.title) for sheet in shown]
+
+
+def _sheet_rows(sheet: Any) -> Iterator[Row]:
+    sheet.reset_dimensions()  # some programs record a wrong size, which would cut the table short
+    cells = line = 0
+    try:
+        for line, row in enumerate(sheet.iter_rows(values_only=True), start=1):
+            cells += len(row)
+            if line > MOST_ROWS or cells > MOST_CELLS:
+                break
+            yield line, row
+    except Exception as error:
+        raise _damaged(error) from None
+    _check_size("The sheet has at least", line, MOST_ROWS, "rows")
+    _check_size("The sheet has at least", cells, MOST_CELLS, "cells")
+
+
+def _damaged(error: Exception) -> ValueError:
+    return ValueError(
+        f"This is not an xlsx workbook, or it is damaged ({error}). Open it in a spreadsheet and"
+        " save it as .xlsx or .csv."
+    )

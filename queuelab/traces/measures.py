@@ -1,0 +1,125 @@
+"""Bring every column to plain numbers in one unit."""
+
+import numpy as np
+
+from .._arguments import Floats
+from .ambiguity import settle_duration, settle_instants, settle_numbers_as_times, settle_thousands
+from .cells import Column, Kind
+from .headers import DURATIONS, INSTANTS
+from .notes import Notes, quoted
+from .table import Table
+from .timeline import to_seconds
+from .units import SECONDS, unit_in
+
+
+def measure(
+    table: Table, unit: str | None, dayfirst: bool | None, clock: str | None, notes: Notes
+) -> tuple[dict[str, Floats], str | None]:
+    """Return each column as numbers, with NaN where a cell has none, and the unit of them all."""
+    settle_thousands(table, notes)
+    settle_numbers_as_times(table, unit, clock, notes)
+    columns = table.columns
+    timed = {role for role, column in columns.items() if _holds_times(column, role, unit)}
+    stated = {role: _stated_unit(column) for role, column in columns.items() if role not in timed}
+    if unit and stated and all(stated.values()) and unit not in stated.values():
+        notes.add("The file states its own units, so the unit that was passed was not used.")
+    units = {role: "s" if role in timed else stated[role] or unit for role in columns}
+    values = {role: _numbers(columns[role], units[role]) for role in stated}
+
+    instants = [role for role in INSTANTS if role in columns]
+    if clocks := {role: columns[role] for role in instants if role in timed}:
+        if plain := [role for role in instants if role not in timed]:
+            raise ValueError(
+                f"Column {quoted(columns[plain[0]].header)} holds plain numbers, but"
+                f" {quoted(next(iter(clocks.values())).header)} holds times, so they have no common"
+                f" origin. Choose another column with {plain[0]}=, or name a duration as service=."
+            )
+        stopwatch = settle_instants(table, clock, unit, notes)
+        values |= to_seconds(clocks, table.dates, dayfirst, stopwatch, notes)
+    elif any(len(set(column.text)) > 2 for column in table.dates.values()):
+        notes.add("The times are plain numbers, so the column of dates was not used.")
+    shared = next(filter(None, (units[role] for role in instants)), None)
+    units |= {role: units[role] or shared for role in instants}
+
+    span = None
+    if "start" in values and "end" in values:
+        span = _convert(values["end"], units["end"], "s") - _convert(
+            values["start"], units["start"], "s"
+        )
+    for role in timed.intersection(DURATIONS):
+        known = span if role == "service" and shared else None
+        values[role] = _durations(columns[role], known, unit, clock, notes)
+    if span is not None and "service" in values:
+        _deduce_unit(units, instants, span, values["service"])
+        if timed and units["service"] is None:
+            notes.add(f"Column {quoted(columns['service'].header)} has no unit, and was not used.")
+            del values["service"], units["service"], columns["service"]
+
+    first = next(filter(None, (units.get(role) for role in (*INSTANTS, "gap", "service"))), None)
+    target = "s" if timed else first
+    for role in [role for role in values if target and not units[role]]:
+        name = quoted(columns[role].header)
+        if timed or (role in INSTANTS and np.nanmin(values[role]) > 20_000):  # a date, perhaps
+            raise ValueError(
+                f"Column {name} holds plain numbers, and nothing says how they compare with the"
+                " other times. Give their unit, such as unit='s' or unit='min'."
+            )
+        notes.add(f"Column {name} has no unit, so it was read in {target}. If not, pass unit=.")
+    return {role: _convert(each, units[role], target) for role, each in values.items()}, target
+
+
+def _holds_times(column: Column, role: str, unit: str | None) -> bool:
+    """Say whether a column is one of times or of numbers, and reject cells of the other sort."""
+    numbers, times = column.kind == Kind.NUMBER, column.kind > Kind.NUMBER
+    if role in DURATIONS:
+        column.reject(np.not_equal(column.date, None))  # type: ignore[call-overload]
+        if unit or _stated_unit(column):  # 45 s beside 1:05
+            return bool(times.any())
+        numbers &= column.value != 0
+    timed = bool(times.any() and times.sum() >= numbers.sum())
+    column.reject(numbers if timed else times)
+    return timed
+
+
+def _stated_unit(column: Column) -> str | None:
+    """The unit in the header, or else the smallest one typed beside the numbers."""
+    typed = np.isfinite(column.scale)
+    usual = typed.sum() > (column.kind == Kind.NUMBER).sum() / 2
+    smallest = column.scale[typed].min() if usual else None
+    return unit_in(column.header) or next((u for u in SECONDS if SECONDS[u] == smallest), None)
+
+
+def _numbers(column: Column, unit: str | None) -> Floats:
+    typed = np.isfinite(column.scale)
+    if unit is None:
+        column.reject(typed)  # "5 min" among bare numbers that may be seconds
+        return column.value
+    return np.where(typed, column.value * (column.scale / SECONDS[unit]), column.value)
+
+
+def _durations(
+    column: Column, span: Floats | None, unit: str | None, clock: str | None, notes: Notes
+) -> Floats:
+    settle_duration(column, span, clock, notes)
+    bare = SECONDS[_stated_unit(column) or unit or "s"]
+    scale = np.where(np.isfinite(column.scale), column.scale, bare)
+    return np.where(column.kind == Kind.NUMBER, column.value * scale, column.value)
+
+
+def _deduce_unit(
+    units: dict[str, str | None], instants: list[str], span: Floats, service: Floats
+) -> None:
+    """Where only one of end - start and the service time has a unit, their ratio is the other."""
+    both = (span > 0) & (service > 0)
+    if not both.any() or bool(units["service"]) == bool(units["end"]):
+        return
+    ratio = float(np.median(span[both] / service[both]))
+    size = SECONDS[units["service"]] / ratio if units["service"] else ratio
+    found = next((unit for unit, seconds in SECONDS.items() if 0.5 < size / seconds < 2), None)
+    units.update(dict.fromkeys(instants if units["service"] else ["service"], found))
+
+
+def _convert(values: Floats, unit: str | None, target: str | None) -> Floats:
+    if unit is None or target is None or unit == target:
+        return values
+    return values * SECONDS[unit] / SECONDS[target]

@@ -1,0 +1,139 @@
+"""From the bytes of a text file to rows of cells: its encoding, line ends and separator."""
+
+import codecs
+import csv
+import re
+from collections.abc import Iterator
+from itertools import islice
+
+import charset_normalizer
+
+from .cells import is_value
+from .units import UNITS, words
+
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+    codecs.BOM_UTF8: "utf-8",
+}
+_CODE_PAGES = (
+    "cp1252 cp1250 cp1251 cp1253 cp1254 cp1255 cp1256 cp1257 cp1258 cp874 cp932 gb18030 cp949"
+    " cp950 euc_jp mac_roman cp850 cp437 cp852 cp866 koi8_r iso8859_2 iso8859_5 iso8859_7"
+    " iso8859_15"
+).split()
+
+
+def decode(data: bytes, names: list[str]) -> str:
+    """Return the text, with every line ending in a plain line feed."""
+    text = data.decode(_encoding(data, names), errors="replace").replace("\ufeff", "")
+    text = text.rstrip("\0\x1a")
+    if "\0" in text:
+        raise ValueError("This is not a text table or an xlsx workbook. Save it as .csv or .xlsx.")
+    for line_end in "\r\r\n", "\r\n", "\r", "\x85", "\u2028":
+        text = text.replace(line_end, "\n")
+    return text
+
+
+def _encoding(data: bytes, names: list[str]) -> str:
+    for mark, encoding in _MARKS.items():
+        if data.startswith(mark):
+            return encoding
+    head = data[:20_000]
+    even, odd = head[::2].count(0), head[1::2].count(0)
+    if max(even, odd) > len(head) / 5 > 2 * min(even, odd):
+        return "utf-16-be" if even > odd else "utf-16-le"
+    try:
+        data.decode("utf-8")
+    except UnicodeDecodeError:
+        pass
+    else:
+        return "utf-8"
+    # A few accents are too little for a detector, but the headers that were named are evidence.
+    if wanted := [name.strip().casefold() for name in names if not name.isascii()]:
+        for page in _CODE_PAGES:
+            if all(name in head.decode(page, errors="replace").casefold() for name in wanted):
+                return page
+    if not re.search(rb"[\x80-\xff]{3}", head):  # lone accents among Latin letters
+        return "cp1252"
+    sample = b"\n".join(line for line in head.splitlines() if not line.isascii())
+    guess = charset_normalizer.from_bytes(sample, cp_isolation=_CODE_PAGES).best()
+    return guess.encoding if guess else "cp1252"
+
+
+def split_rows(text: str) -> tuple[str, Iterator[tuple[int, list[str]]]]:
+    """Return the separator, and each row with the line on which it begins."""
+    lines = text.split("\n")
+    if hint := re.fullmatch(r'"?sep=(.)"?[,;\t]*', lines[0], re.IGNORECASE):
+        separator, lines[0] = hint[1], ""
+    else:
+        filled = (line[:5000] for line in lines if line.strip(" \t,;") and line[0] != "#")
+        separator = _find_separator(list(islice(filled, 200)))
+    if separator.startswith(" "):
+        cut = re.compile(separator).split
+        return " ", ((n, cut(line.strip())) for n, line in enumerate(lines, start=1))
+    if '"' in text:
+        _drop_stray_quotes(lines, separator)
+    return separator, _rows(lines, separator)
+
+
+def _rows(lines: list[str], separator: str) -> Iterator[tuple[int, list[str]]]:
+    reader = csv.reader((line + "\n" for line in lines), delimiter=separator, skipinitialspace=True)
+    begins = 1
+    try:
+        for cells in reader:
+            yield begins, cells
+            begins = reader.line_num + 1
+    except csv.Error as error:
+        raise ValueError(
+            f"The row at line {begins} cannot be read ({error}). Look there for a quotation mark"
+            " that is never closed."
+        ) from None
+
+
+def _cut(line: str, separator: str) -> list[str]:
+    return next(csv.reader([line], delimiter=separator, skipinitialspace=True))
+
+
+def _find_separator(lines: list[str]) -> str:
+    """Choose by the lines that hold values, since a title may be punctuated in any way."""
+    data = [line for line in lines if any(map(is_value, re.split(r"[\s,;|]+", line)))] or lines
+    for separator in "\t;|":
+        rows = [cells for line in data if len(cells := _cut(line, separator)) > 1]
+        rows = rows if data is lines else [row for row in rows if any(map(is_value, row))]
+        if len(rows) > len(data) / 2:
+            return separator
+    whole = [is_value(line) for line in lines]
+    if sum(whole) > len(data) / 2:
+        # One column, perhaps with decimal commas, unless the header has several names.
+        above = [_cut(line, ",") for line in lines[: whole.index(True)] if line not in data]
+        more = [cell for cell in above[-1][1:] if words(cell)] if above else ["no header"]
+        return (
+            "\t"
+            if all(words(cell)[-1] in UNITS and len(words(cell)) == 1 for cell in more)
+            else ","
+        )
+    commas = [cells for line in lines if len(cells := _cut(line, ",")) > 1]
+    if len(commas) <= len(data) / 2 or sum("," in line for line in lines if line not in data) == 0:
+        for spaces in " {2,}", " +":
+            rows = [re.split(spaces, line.strip()) for line in data]
+            if sum(sum(map(is_value, row)) > 1 for row in rows) > len(data) / 2:
+                return spaces
+    return ","
+
+
+def _drop_stray_quotes(lines: list[str], separator: str) -> None:
+    """A quotation mark that is never closed would swallow the rows below it."""
+    odd = [n for n, line in enumerate(lines) if line.count('"') % 2]
+    while odd:
+        closes = odd.pop()
+        # The two ends of a remark that runs over several lines have no row of values between them.
+        if odd and not any(
+            sum(map(is_value, lines[n].split(separator))) > (n == closes)
+            and lines[n].count(separator) >= lines[odd[-1]].count(separator)
+            for n in range(odd[-1] + 1, closes + 1)
+        ):
+            odd.pop()
+        else:
+            lines[closes] = "".join(lines[closes].rsplit('"', 1))

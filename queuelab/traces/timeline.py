@@ -1,0 +1,168 @@
+"""Put clock times and dates on one line of seconds, past noon, midnight and changes of zone."""
+
+import numpy as np
+import pandas as pd
+
+from .._arguments import Floats
+from .ambiguity import nearby
+from .cells import Column
+from .dates import day_numbers, written_dates, zone_offsets
+from .notes import Notes, quoted
+from .slips import HOUR, is_shuffled, mend_first_column, mend_later_columns, note_long_stays
+
+DAY = 24 * HOUR
+_TURNS = {HOUR: "a full hour", DAY / 2: "noon or midnight on a 12-hour watch", DAY: "midnight"}
+
+
+def to_seconds(
+    columns: dict[str, Column],
+    dates: dict[str, Column],
+    dayfirst: bool | None,
+    stopwatch: bool,
+    notes: Notes,
+) -> dict[str, Floats]:
+    """Return each column of instants as seconds from a common origin. The first is the guide."""
+    guide, *later = columns
+    days = _days(columns, dates, dayfirst, notes)
+    times = {role: column.value.copy() for role, column in columns.items()}
+    period = HOUR if stopwatch else _period(columns)
+    if period == DAY / 2:
+        times = {role: np.where(t >= 13 * HOUR, t - period, t) for role, t in times.items()}
+    if offsets := zone_offsets([column.zone for column in columns.values()]):
+        known = nearby(pd.DataFrame(np.transpose(offsets)).bfill(axis=1)[0].to_numpy())
+        for (role, column), offset in zip(columns.items(), offsets, strict=True):
+            missing = np.isnan(offset) & ~np.isnan(column.value)
+            notes.about(missing, "Given the time zone of the times beside it", column.text)
+            times[role] -= np.where(missing, known, offset)
+            if not days:
+                times[role] %= DAY
+
+    # A date in the same cell as the time leaves only a 12-hour watch to turn over.
+    fixed = {role: pd.notna(column.date) & (period == DAY) for role, column in columns.items()}
+    day = days.get(guide, np.zeros(len(times[guide])))
+    turns = np.zeros(len(day))
+    if not fixed[guide][~np.isnan(times[guide])].all():
+        turns = _count_turns(times[guide], day, period, notes)
+    turned = np.diff(turns, prepend=0) > 0
+    for role in columns:
+        if role in days:
+            same_day = (days[role] == day) & ~fixed[role]
+            times[role] += DAY * days[role] + period * turns * same_day
+        else:
+            times[role] += DAY * day + period * turns
+
+    if not stopwatch:
+        mend_first_column(times, columns, period, notes)
+    carried = {}
+    for role in later:
+        lag = times[role] - times[guide]
+        free = ~fixed[role] & (days.get(role, day) == day) & (role not in dates or period < DAY)
+        carried[role] = free & (lag < -min(period / 2, 6 * HOUR)) & (lag > -period)
+        times[role] += period * carried[role]
+    if later and not stopwatch:
+        mend_later_columns(times, carried, columns, notes)
+        note_long_stays(times, notes)
+    for rows in carried.values():
+        turned |= rows
+    notes.about(turned, f"The clock was taken to have run past {_TURNS[period]}")
+    return times
+
+
+def _days(
+    columns: dict[str, Column], dates: dict[str, Column], dayfirst: bool | None, notes: Notes
+) -> dict[str, Floats]:
+    """Number each row's day from 0, for the columns that have dates."""
+    written = {role: each.date for role, each in columns.items() if pd.notna(each.date).any()}
+    beside = {role: written_dates(each) for role, each in dates.items() if role not in written}
+    written |= beside
+    if not written:
+        return {}
+    days = {}
+    numbers = day_numbers(list(written.values()), dayfirst, notes)
+    for (role, texts), day in zip(written.items(), numbers, strict=True):
+        impossible = pd.notna(texts) & np.isnan(day)
+        if role in beside and np.isnan(day).all():
+            if impossible.any():
+                notes.add(
+                    f"Column {quoted(dates[role].header)} cannot be read, so it was not used."
+                )
+            continue
+        if role in beside:
+            timed = impossible & ~np.isnan(columns[role].value)
+            notes.about(timed, "The date cannot be read", texts)
+        columns[role].reject(impossible)
+        if not np.isnan(day).all():
+            days[role] = day
+    if not days:
+        return {}
+    # A date is often written once, and holds for the rows below and the times beside it.
+    first = nearby(next(days[role] for role in columns if role in days))
+    days.setdefault(next(iter(columns)), first)
+    origin = np.median(first) // 1
+    return {role: np.where(np.isnan(day), first, day) - origin for role, day in days.items()}
+
+
+def _period(columns: dict[str, Column]) -> float:
+    """Say whether the times are from a 12-hour watch or a 24-hour clock."""
+    values = np.concatenate([column.value for column in columns.values()])
+    sure = np.concatenate([column.sure for column in columns.values()])[~np.isnan(values)]
+    late = np.count_nonzero(values >= 13 * HOUR)
+    if sure.sum() > len(sure) / 2:
+        return DAY
+    if not late:
+        return DAY / 2
+    guide = next(iter(columns.values())).value
+    guide = guide[guide < 13 * HOUR]
+    noon = (np.diff(guide) < -10.5 * HOUR).any() and not is_shuffled(np.diff(guide))
+    return DAY / 2 if noon and late <= max(1, sure.sum(), len(sure) / 10) else DAY
+
+
+def _count_turns(times: Floats, day: Floats, period: float, notes: Notes) -> Floats:
+    """Count how often the clock has turned over by each row, since the date last changed."""
+    known = ~np.isnan(times)
+    t, new_day = times[known], np.diff(day[known]) != 0
+    steps = np.diff(t)
+    turns = np.full(len(times), np.nan)
+    if not (steps < 0).any() or np.mean(t > max(period, DAY if period > HOUR else 0)) > 0.1:
+        if not new_day.any() and len(t) > 3:
+            hole = np.zeros(len(times), dtype=bool)
+            hole[np.flatnonzero(known)[1:]] = (steps > 0.85 * period) & (steps < period)
+            if hole.sum() == 1 and t[-1] - t[0] < period:
+                notes.about(hole, "A long pause was kept, though the clock may have turned over")
+        return np.zeros(len(times))
+
+    shortest = (steps + period / 2) % period - period / 2
+    moves = shortest[~new_day]
+    if is_shuffled(moves):
+        turns[known] = 0 if new_day.any() else _cut_at_longest_pause(t, period)
+    elif np.count_nonzero(moves < 0) > np.count_nonzero(moves > 0) + 1:  # the newest is first
+        turns[known] = _follow(t[::-1], new_day[::-1], period)[::-1]
+    else:
+        turns[known] = _follow(t, new_day, period)
+    return nearby(turns)
+
+
+def _cut_at_longest_pause(t: Floats, period: float) -> Floats:
+    """Rows in no order can only be read as one stretch of time, the shortest that holds them."""
+    ordered = np.sort(t)
+    pauses, overnight = np.diff(ordered), ordered[0] + period - ordered[-1]
+    if pauses.max() > 2 * overnight and pauses.max() > period / 12:
+        return (t <= ordered[pauses.argmax()]).astype(float)
+    return np.zeros(len(t))
+
+
+def _follow(t: Floats, new_day: Floats, period: float) -> Floats:
+    """Follow rows that are mostly in order: a long step back is the clock turning over."""
+    steps, near = np.diff(t), period / 8
+    change = np.where(abs(abs(steps) - period) < near, -np.sign(steps), 0)
+    for n in np.flatnonzero((steps < -period / 2) & (steps > -period) & (change == 0)):
+        # One or two rows that are out of place are not a new day.
+        returns = (abs(t[n + 2 : n + 4] - t[n]) < near).any()
+        resumes = (abs(t[max(0, n - 2) : n] - t[n + 1]) < near).any()
+        usual = -steps[n] + 4 * np.median(abs(steps[max(0, n - 9) : n + 9])) > period
+        at_edge = min(n + 1, len(t) - n - 1) <= 2 and len(t) >= 10
+        change[n] = usual or not (returns or resumes or at_edge or new_day.any())
+    change[new_day] = 0
+    total = np.concatenate([[0], np.cumsum(change)])
+    restart = np.concatenate([[True], new_day])
+    return total - nearby(np.where(restart, total, np.nan))

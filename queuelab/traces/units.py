@@ -1,0 +1,56 @@
+"""Units of time, and what a header says about them."""
+
+import re
+import unicodedata
+
+SECONDS = {"ns": 1e-9, "us": 1e-6, "ms": 1e-3, "s": 1.0, "min": 60.0, "h": 3600.0, "d": 86400.0}
+SECONDS["weeks"] = 7 * SECONDS["d"]
+
+_SPELLINGS = {
+    "ns": "nanosecond nanoseconds nanos",
+    "us": "μs usec microsecond microseconds micros",
+    "ms": "msec msecs millis millisecond milliseconds millisekunden millisecondes мс 毫秒",
+    "s": "sec secs second seconds sek sekunde sekunden sekunder sekundy seconde secondes seconden"
+    " secondi seg segundo segundos sn saniye с сек секунды секунд 秒 초",
+    "min": "m mn mins minute minutes minuten minuter minutter minuty minut minuti minuto minutos"
+    " dk dakika мин минуты минут хв λεπτα 分 分钟 分鐘 분",
+    "h": "hr hrs hour hours std stunde stunden heure heures hora horas ore uur godz ч часы 小时",
+    "d": "day days tage jours dias giorni dagen дни",
+    "weeks": "week",
+}
+
+
+def words(text: str) -> list[str]:
+    """Split a header into words, in lower case and without accents: `arrivalTime` gives two."""
+    text = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text)
+    text = "".join(c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
+    return re.findall(r"[^\W\d_]+|\d+", unicodedata.normalize("NFC", text).casefold())
+
+
+UNITS = {word: unit for unit, more in _SPELLINGS.items() for word in [unit, *more.split()]}
+BRACKETS = re.compile(r"[(\[{（][^)\]}）]*[)\]}）]")
+# A layout such as hh:mm:ss, m.ss or hhmm.
+LAYOUT = re.compile(
+    r"(?<![a-z])(?:(?P<hours>(?:hh?|hrs?|hours?)[:._](?:mm?|mins?|minutes?)|hh?mm)"
+    r"(?P<seconds>[:._]?(?:ss?|secs?))?|(?:mm?|mins?|minutes?)[:._](?:ss?|secs?|seconds?)|mmss)"
+    r"(?![a-z])",
+    re.IGNORECASE,
+)
+
+
+def unit_in(header: str) -> str | None:
+    """Find the unit in `Stay (min)`, `service_ms` or `Minutes since opening`."""
+    header = re.sub(r"(?i)\b(of|per)[ _](the )?\w+|(24|12)[ -]?h\w*|[ap]\.m\.|'s\b", " ", header)
+    header = LAYOUT.sub(" ", header)
+    outside = words(BRACKETS.sub(" ", header))
+    # A letter or two means a unit only in brackets or at the end.
+    places = words(" ".join(BRACKETS.findall(header))) + outside[-1:]
+    places += [word for word in outside if len(word) > 3 or word in ("ms", "sec")]
+    return next((UNITS[word] for word in places if word in UNITS), None)
+
+
+def clock_in(header: str) -> str | None:
+    """Find whether a header such as `Service (mm:ss)` says how to read 5:14."""
+    if layout := LAYOUT.search(header):
+        return "h:m" if layout["hours"] else "m:s"
+    return "h:m" if re.search(r"(?i)time.of.day|24.?h|\b[ap]m\b", header) else None
