@@ -17,8 +17,9 @@ from tqdm import tqdm
 from ..._arguments import positive, whole
 from ..source import FORMAT, Cell, joined, member, parse_notebook, read_lab
 from .examine import Examiner
+from .launcher import Launcher
 from .marks import read_marks
-from .process import Cancelled, Limits
+from .process import Cancelled
 from .report import Graded, Row, prepare, publish, render, tabulate
 from .submissions import Entry, Submission, find_submissions
 
@@ -59,10 +60,10 @@ def grade(
     `jobs` kernels run at once. Each has `timeout` seconds for a cell, and `memory` MB.
     """
     source, submissions, out = Path(source), Path(submissions), Path(out)
-    limits = Limits(positive("timeout", timeout), whole("memory", memory, minimum=256))
-    jobs = _default_jobs(limits.memory) if jobs is None else whole("jobs", jobs, minimum=1)
+    launcher = Launcher(positive("timeout", timeout), whole("memory", memory, minimum=256))
+    jobs = _default_jobs(launcher.memory) if jobs is None else whole("jobs", jobs, minimum=1)
     lab = read_lab(source)
-    examiner = Examiner(lab, limits)
+    examiner = Examiner(lab, launcher)
     if out.resolve() == submissions.resolve():
         raise ValueError(f"{out} holds the submissions. Give --out a folder of its own.")
     with find_submissions(submissions, lab.name, exclude=[out, source]) as (found, ignored):
@@ -109,10 +110,11 @@ def _on_interrupt(handler: Any) -> Iterator[None]:
 
 
 def _grade_all(examiner: Examiner, found: list[Submission], jobs: int) -> list[Graded]:
-    cancelled = examiner.limits.cancelled
+    cancelled = examiner.launcher.cancelled
     # A signal only sets a flag, so that a second Ctrl-C cannot cut the clearing up short.
     with (
         _on_interrupt(lambda *_: cancelled.set()),
+        examiner.launcher,
         ThreadPoolExecutor(jobs) as pool,
         tqdm(total=len(found), desc="Grading", unit="lab", leave=False) as bar,
     ):

@@ -5,8 +5,8 @@ from typing import Any
 
 from ..source import Cell, Lab
 from .answers import Answer, collect_answers
+from .launcher import Launcher
 from .matching import match
-from .process import Limits
 from .session import Session, Step, scratch_session
 from .syntax import Statement, bound, needed, readable, statements
 
@@ -31,8 +31,8 @@ class Examined:
 class Examiner:
     """What the source says about grading, worked out once for the whole class."""
 
-    def __init__(self, lab: Lab, limits: Limits) -> None:
-        self.lab, self.limits = lab, limits
+    def __init__(self, lab: Lab, launcher: Launcher) -> None:
+        self.lab, self.launcher = lab, launcher
         code = {i: cell for i, cell in enumerate(lab.cells) if cell.kind == "code"}
         self.solved = {i: readable(cell.text) for i, cell in code.items()}
         self.blank = {i: readable(cell.released) for i, cell in code.items()}
@@ -43,7 +43,8 @@ class Examiner:
         answers = [s for i in code if code[i].is_answer for s in self.solved[i]]
         self.program = [s for i in code for s in self.solved[i]]
         tested = {name for i in self.tests for s in self.solved[i] for name in s.reads}
-        self.asked = bound(s for s in answers if s.kind != "import") & tested
+        self.answered = bound(s for s in answers if s.kind != "import")
+        self.asked = self.answered & tested
         self.imports = [s for i in code for s in self.blank[i] if s.kind == "import"]
         # Code after the last exercise only shows results, so it need not be run.
         self.end = max(
@@ -64,7 +65,7 @@ class Examiner:
         places = match(self.lab, cells)
         steps = self._student_steps(cells)
         tried: dict[int, tuple[Step, int]] = {}
-        with scratch_session(self.lab, self.limits) as session:
+        with scratch_session(self.lab, self.launcher) as session:
             session.run(Step(0, "", self.imports))
             due = self._schedule(places)
             for number in range(len(cells) + 1):
@@ -147,15 +148,11 @@ class Examiner:
         hidden = {name for s in block if s.kind != "check" for name in s.checks}
         block = [s for s in block if not (s.kind == "check" and s.checks <= hidden)]
         helpers = [s for j in self.given if j < i for s in self.solved[j] if s.kind == "function"]
-        answered = bound(
-            s
-            for j in self.solved
-            if self.lab.cells[j].is_answer
-            for s in self.solved[j]
-            if s.kind != "import"
-        )
-        trusted = [s.code for s in self.imports + helpers if not s.binds & answered]
-        test = Step(0, "", block, {"trusted": trusted, "keep": sorted(bound(self.program))})
+        # The names that the test leans on get the source's meaning back, not the student's.
+        names = needed(block, helpers) - self.answered
+        trusted = [s.code for s in self.imports + helpers if s.binds & names]
+        unshadow = sorted(names - bound(self.program))
+        test = Step(0, "", block, {"trusted": trusted, "unshadow": unshadow})
         borrowed = {
             name
             for j in self.tests

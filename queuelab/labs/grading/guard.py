@@ -36,15 +36,20 @@ def replace_entropy() -> None:
 _LIBRARIES = ("builtins", "math", "random", "numpy", "numpy.random", "numpy.testing")
 
 
+def import_checks() -> None:
+    """Load all that a check may use, since only what is loaded can be put back later."""
+    checks = importlib.import_module("queuelab.labs.checks")
+    for found in pkgutil.walk_packages(checks.__path__, "queuelab.labs.checks."):
+        importlib.import_module(found.name)
+    for name in (*_LIBRARIES, "queuelab.theory", "queuelab.simulation"):
+        importlib.import_module(name)
+
+
 class Snapshot:
     """The state of queuelab's modules, classes and functions before any student's code ran."""
 
     def __init__(self) -> None:
-        checks = importlib.import_module("queuelab.labs.checks")
-        for found in pkgutil.walk_packages(checks.__path__, "queuelab.labs.checks."):
-            importlib.import_module(found.name)
-        for name in (*_LIBRARIES, "queuelab.theory", "queuelab.simulation"):
-            importlib.import_module(name)
+        import_checks()
         ours = [name for name in sys.modules if name.split(".")[0] == "queuelab"]
         self.modules = {name: sys.modules[name] for name in (*ours, *_LIBRARIES)}
         self.contents: list[tuple[Any, dict[str, Any], bool]] = [

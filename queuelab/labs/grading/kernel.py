@@ -10,10 +10,7 @@ import contextlib
 import io
 import json
 import linecache
-import os
-import signal
 import sys
-import threading
 import traceback
 import warnings
 from collections.abc import Iterator
@@ -21,9 +18,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-import psutil
 from ipykernel.ipkernel import IPythonKernel
-from ipykernel.kernelapp import IPKernelApp
 from IPython.display import display
 
 import queuelab
@@ -34,7 +29,6 @@ from .guard import Snapshot, replace_entropy, seed_everything
 MOST_TEXT = 2000  # characters kept of what one cell prints
 MOST_PICTURES = 6
 LARGEST_PICTURE = 2_000_000
-LARGEST_FILE = 256 * 2**20
 
 
 class _Excerpt(io.StringIO):
@@ -120,7 +114,7 @@ class GradingKernel(IPythonKernel):
                 }
             return {"passed": False, "error": error}
 
-        with self.trusted(order["keep"]):
+        with self.trusted(order["unshadow"]):
             vars(queuelab)["check"] = vars(queuelab.labs)["check"] = check
             for code in order["trusted"]:
                 with contextlib.suppress(Exception):
@@ -137,13 +131,12 @@ class GradingKernel(IPythonKernel):
         return {"passed": True}
 
     @contextlib.contextmanager
-    def trusted(self, keep: list[str]) -> Iterator[None]:
+    def trusted(self, unshadow: list[str]) -> Iterator[None]:
         """Give a test the real builtins and default settings, then the student's names back."""
         namespace = self.shell.user_ns
         before = dict(namespace)
-        for name in (before.keys() & vars(builtins).keys()) - set(keep):
-            if not name.startswith("_"):
-                del namespace[name]
+        for name in before.keys() & vars(builtins).keys() & set(unshadow):
+            del namespace[name]
         try:
             with warnings.catch_warnings(action="ignore"), np.errstate(all="ignore"):
                 yield
@@ -172,42 +165,3 @@ def _describe(error: BaseException) -> dict[str, Any]:
         "name": getattr(error, "name", None) if isinstance(error, NameError) else None,
         "line": (lines[-1] or "")[:200] if lines else "",
     }
-
-
-def _die_with(grader: int) -> None:
-    """A grader that is killed outright cannot end its kernels, so they watch for that."""
-    with contextlib.suppress(psutil.Error):
-        process = psutil.Process(grader)
-        while process.is_running() and process.status() != psutil.STATUS_ZOMBIE:
-            threading.Event().wait(1)
-    for child in psutil.Process().children(recursive=True):
-        with contextlib.suppress(psutil.Error):
-            child.kill()
-    if sys.platform != "win32":
-        os.killpg(os.getpid(), signal.SIGKILL)
-    os._exit(1)
-
-
-def _set_limits(memory: int) -> None:
-    """Back up the grader's watch on memory, which a single huge array could outrun."""
-    if sys.platform != "win32":
-        import resource
-
-        for kind, limit in [
-            (resource.RLIMIT_DATA, (2 * memory + 512) * 2**20),
-            (resource.RLIMIT_FSIZE, LARGEST_FILE),
-            (resource.RLIMIT_CORE, 0),
-        ]:
-            with contextlib.suppress(ValueError, OSError):  # macOS refuses the first
-                resource.setrlimit(kind, (limit, limit))
-
-
-def main(grader: int, memory: int) -> None:
-    threading.Thread(target=_die_with, args=(grader,), daemon=True).start()
-    _set_limits(memory)
-    IPKernelApp.launch_instance(
-        # With no such file the kernel picks its own ports, and so cannot race another for them.
-        ["-f", str(Path.home() / "kernel.json"), "--HistoryManager.enabled=False"],
-        kernel_class=GradingKernel,
-        capture_fd_output=False,
-    )

@@ -1,38 +1,21 @@
-"""Start a kernel in a scratch folder, hold it to its limits, and end it with all that it began."""
+"""Talk to one kernel, hold it to its limits, and end it with all that it began."""
 
 import contextlib
 import json
 import os
 import queue
 import signal
-import subprocess
 import sys
-import threading
 import time
-from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 import psutil
 from jupyter_client.blocking.client import BlockingKernelClient
 
+from .launcher import FORK, Launcher, last_words
+
 START_SECONDS = 120
-SEED = 20_240_607
-
-# The debugger and the completer are of no use here, and take a fifth of the start to import.
-_BOOT = (
-    "import sys; sys.modules.update(debugpy=None, jedi=None); "
-    "from queuelab.labs.grading.kernel import main; main({}, {})"
-)
-# All that is passed on of the instructor's environment: Python needs these to start on Windows.
-_INHERITED = ("SYSTEMROOT", "SYSTEMDRIVE", "WINDIR", "COMSPEC", "PATHEXT")
-
-
-@dataclass(frozen=True)
-class Limits:
-    timeout: float  # seconds for one cell or one test
-    memory: int  # MB for a kernel and its children
-    cancelled: threading.Event = field(default_factory=threading.Event)
 
 
 class Stopped(Exception):
@@ -44,21 +27,14 @@ class Cancelled(Exception):
 
 
 class Kernel:
-    def __init__(self, home: Path, folder: Path, limits: Limits) -> None:
-        self.home, self.limits = home, limits
+    def __init__(self, home: Path, folder: Path, launcher: Launcher) -> None:
+        self.home, self.launcher = home, launcher
         self.client: BlockingKernelClient | None = None
         self.family: set[psutil.Process] = set()
         (home / "kernel.json").unlink(missing_ok=True)
-        with (home / "start.log").open("wb") as log:
-            self.process = psutil.Popen(
-                [sys.executable, "-P", "-c", _BOOT.format(os.getpid(), limits.memory)],
-                cwd=folder,
-                env=_environment(home),
-                stdin=subprocess.DEVNULL,
-                stdout=subprocess.DEVNULL,
-                stderr=log,
-                start_new_session=True,
-            )
+        self.surveyed = 0.0
+        self.older = set(psutil.pids())
+        self.process = launcher.launch(home, folder)
         try:
             self._connect()
         except BaseException:
@@ -83,8 +59,7 @@ class Kernel:
             nothing = {"test": False, "seed": 0, "name": "", "text": "", "statements": []}
             self.ask(nothing, START_SECONDS)
         except Stopped as reason:
-            log = (self.home / "start.log").read_text("utf-8", "replace").strip().splitlines()
-            detail = f" ({log[-1]})" if log and self.process.poll() is not None else ""
+            detail = "" if _is_alive(self.process) else last_words(self.home)
             raise OSError(f"A kernel did not start: it {reason}{detail}.") from None
 
     def ask(self, order: dict[str, Any], seconds: float) -> dict[str, Any]:
@@ -100,8 +75,8 @@ class Kernel:
             except queue.Empty:
                 reply = None
             cpu, memory, busy = self._usage()
-            if memory > self.limits.memory * 2**20:
-                raise Stopped(f"used more than {self.limits.memory} MB of memory")
+            if memory > self.launcher.memory * 2**20:
+                raise Stopped(f"used more than {self.launcher.memory} MB of memory")
             if reply:
                 if "report" not in reply["content"]:
                     raise Stopped("broke the kernel")
@@ -120,67 +95,70 @@ class Kernel:
             return None
 
     def _check_alive(self) -> None:
-        if self.limits.cancelled.is_set():
+        if self.launcher.cancelled.is_set():
             raise Cancelled
-        if self.process.poll() is not None:
+        if not _is_alive(self.process):
             raise Stopped("ended the kernel")
 
     def _usage(self) -> tuple[float, int, bool]:
         """Return the CPU seconds and the bytes of the kernel's family, and whether any runs."""
         cpu, memory, busy = 0.0, 0, False
-        with contextlib.suppress(psutil.Error):
-            self.family.update(self.process.children(recursive=True))
+        if time.monotonic() > self.surveyed + 0.5:
+            self._survey()
         for process in [self.process, *self.family]:
             try:
                 with process.oneshot():
                     cpu += sum(process.cpu_times()[:2])
-                    memory += process.memory_info().rss
+                    if FORK and process is not self.process:  # a fork shares most of its pages
+                        memory += process.memory_full_info().uss
+                    else:
+                        memory += process.memory_info().rss
                     busy |= process.status() in (psutil.STATUS_RUNNING, psutil.STATUS_DISK_SLEEP)
             except psutil.Error:
                 self.family.discard(process)
         return cpu, memory, busy
 
+    def _survey(self) -> None:
+        self.surveyed = time.monotonic()
+        with contextlib.suppress(psutil.Error):
+            self.family.update(self.process.children(recursive=True))
+
     def close(self) -> None:
-        self._usage()
+        self._survey()
         if sys.platform != "win32":
             with contextlib.suppress(OSError):
                 os.killpg(self.process.pid, signal.SIGKILL)
         doomed = [self.process, *self.family]
-        for _ in range(10):  # a stray may start another while we look
+        deadline = time.monotonic() + 10
+        while doomed and time.monotonic() < deadline:  # a stray may start another as we look
             for process in doomed:
                 with contextlib.suppress(psutil.Error):
                     process.kill()
-            self.process.wait()
-            if not (doomed := self._strays()):
-                break
-            time.sleep(0.05)
+            time.sleep(0.02)
+            doomed = list(filter(_is_alive, doomed)) or self._strays()
+        if isinstance(self.process, psutil.Popen):
+            self.process.poll()  # reaps it
         if self.client is not None:
             self.client.stop_channels()
 
     def _strays(self) -> list[psutil.Process]:
-        """Find descendants that cut themselves loose: their home is still the scratch folder."""
-        found = []
-        for pid in psutil.pids():
+        """Find descendants that cut themselves loose from the kernel and from its group.
+
+        A new program inherits the kernel's home, and a bare fork its open progress file.
+        """
+        found, progress = [], str((self.home / "progress").resolve())
+        for pid in set(psutil.pids()) - self.older:
             with contextlib.suppress(psutil.Error, OSError):
                 process = psutil.Process(pid)
-                if process.create_time() >= self.process.create_time() - 1:
-                    if process.environ().get("HOME") == str(self.home):
-                        found.append(process)
+                if process.environ().get("HOME") == str(self.home) or (
+                    FORK and progress in [file.path for file in process.open_files()]
+                ):
+                    found.append(process)
         return found
 
 
-def _environment(home: Path) -> dict[str, str]:
-    environment = {name: os.environ[name] for name in _INHERITED if name in os.environ}
-    for name in ("HOME", "USERPROFILE", "APPDATA", "LOCALAPPDATA", "TMPDIR", "TEMP", "TMP"):
-        environment[name] = str(home)
-    for library in ("OMP", "OPENBLAS", "MKL"):
-        environment[f"{library}_NUM_THREADS"] = "1"
-    programs = [Path(sys.executable).parent, Path(sys.prefix, "Library", "bin")]  # conda's DLLs
-    return environment | {
-        "PATH": os.pathsep.join([*map(str, programs), os.defpath]),
-        "PYTHONPATH": os.pathsep.join(os.path.abspath(entry) for entry in sys.path),
-        "PYTHONHASHSEED": "0",
-        "PYTHONUTF8": "1",
-        "MPLCONFIGDIR": str(home / "matplotlib"),
-        "QUEUELAB_SEED": str(SEED),
-    }
+def _is_alive(process: psutil.Process) -> bool:
+    try:
+        return bool(process.is_running() and process.status() != psutil.STATUS_ZOMBIE)
+    except psutil.Error:
+        return False

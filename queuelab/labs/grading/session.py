@@ -9,7 +9,8 @@ from pathlib import Path
 from typing import Any
 
 from ..source import Lab
-from .process import SEED, Kernel, Limits, Stopped
+from .launcher import SEED, Launcher
+from .process import Kernel, Stopped
 from .syntax import Statement, readable
 
 # A notebook that has been stopped twice gets this long for each further cell, but not for tests.
@@ -42,8 +43,8 @@ class Step:
 
 
 class Session:
-    def __init__(self, home: Path, folder: Path, limits: Limits) -> None:
-        self.home, self.folder, self.limits = home, folder, limits
+    def __init__(self, home: Path, folder: Path, launcher: Launcher) -> None:
+        self.home, self.folder, self.launcher = home, folder, launcher
         self.kernel: Kernel | None = None
         self.history: list[Step] = []
         self.stops = 0
@@ -51,7 +52,7 @@ class Session:
     def run(self, step: Step, *, remember: bool = True) -> None:
         """Run as much of a step as can be run. A remembered step is repeated after a restart."""
         hurried = self.stops >= 2 and step.test is None
-        seconds = min(self.limits.timeout, SHORT_SECONDS) if hurried else self.limits.timeout
+        seconds = min(self.launcher.timeout, SHORT_SECONDS) if hurried else self.launcher.timeout
         while len(step.skipped) < len(step.statements):
             if self._ready() and self._attempt(step, seconds):
                 if remember:
@@ -61,8 +62,8 @@ class Session:
     def _ready(self) -> bool:
         if self.kernel is not None:
             return True
-        self.kernel = Kernel(self.home, self.folder, self.limits)
-        return all(self._attempt(step, self.limits.timeout) for step in self.history)
+        self.kernel = Kernel(self.home, self.folder, self.launcher)
+        return all(self._attempt(step, self.launcher.timeout) for step in self.history)
 
     def _attempt(self, step: Step, seconds: float) -> bool:
         assert self.kernel is not None
@@ -93,18 +94,13 @@ class Session:
 
 
 @contextlib.contextmanager
-def scratch_session(lab: Lab, limits: Limits) -> Iterator[Session]:
-    import matplotlib.font_manager  # here, because kernels import this package too
-
-    with tempfile.TemporaryDirectory(prefix="queuelab-", ignore_cleanup_errors=True) as scratch:
+def scratch_session(lab: Lab, launcher: Launcher) -> Iterator[Session]:
+    with tempfile.TemporaryDirectory(dir=launcher.root, ignore_cleanup_errors=True) as scratch:
         home, folder = Path(scratch, "home"), Path(scratch, "course", "labs")
-        (home / "matplotlib").mkdir(parents=True)
+        home.mkdir()
         folder.mkdir(parents=True)
-        # Without its list of fonts, Matplotlib would search the disk once for each student.
-        for fonts in Path(matplotlib.get_cachedir()).glob("fontlist-*.json"):
-            shutil.copy(fonts, home / "matplotlib")
         _copy_data(lab, folder)
-        session = Session(home, folder, limits)
+        session = Session(home, folder, launcher)
         try:
             yield session
         finally:

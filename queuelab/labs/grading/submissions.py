@@ -10,6 +10,7 @@ import os
 import re
 import unicodedata
 import zipfile
+from collections import Counter
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
 from functools import partial
@@ -21,7 +22,7 @@ MOST_ENTRIES = 50_000
 MOST_NOTEBOOKS = 20  # from one student
 
 # Canvas: name_[LATE_]user_file_title. Moodle: name_participant_assignsubmission_file_[title].
-_CANVAS = re.compile(r"([^\d]*?)_(?:late_)?(\d+)_\d+_", re.I)
+_CANVAS = re.compile(r"([^\d]*?)_(?:late_)?(\d{3,})_\d+_", re.I)
 _MOODLE = re.compile(r"(.*)_(\d+)_assignsubmission_")
 _COPY = re.compile(r"( ?\(\d+\)|[ _-]+copy ?\d*)+$", re.I)
 _NOTEBOOK = re.compile(r"(\.ipynb)+(\.txt|\.json)?$", re.I)
@@ -163,9 +164,11 @@ def _unwrap(entries: list[Entry], title: str, lab: str) -> list[Entry]:
     inside = [replace(e, parts=e.parts[1:]) for e in entries if e.parts[0] == top and e.parts[1:]]
     names = {_COPY.sub("", _stem(e.parts[0])) for e in inside if e.is_notebook}
     own_work = any(e.is_notebook and _stem(e.name) in (lab, "Untitled") for e in inside)
-    if names and not own_work and (len(names) > 1 or top.lower() in (title.lower(), "submissions")):
-        return _unwrap(inside, title, lab)
-    return entries
+    named_for_class = top.lower() in (title.lower(), "submissions")
+    deeper = _unwrap(inside, title, lab)
+    if len(names) > 3 or deeper is not inside:
+        return deeper
+    return inside if names and not own_work and (len(names) > 1 or named_for_class) else entries
 
 
 def _group(entries: list[Entry]) -> tuple[list[Submission], list[str]]:
@@ -173,12 +176,15 @@ def _group(entries: list[Entry]) -> tuple[list[Submission], list[str]]:
         return _stem(entry.name) if entry.open and len(entry.parts) == 1 else entry.parts[0]
 
     titles = {title(entry) for entry in entries}
+    # Canvas gives each file a number of its own, so lab_2026_01_ann and lab_2026_01_bo are not its.
+    prefixes = Counter(found[0] for name in titles if (found := _CANVAS.match(name)))
     students: dict[object, Submission] = {}
     ignored = []
     # Notebooks first, so that a student is named after the notebook and not after a stray file.
     for entry in sorted(entries, key=lambda e: (not e.is_notebook, len(title(e)), e.parts)):
         name = title(entry)
-        known = _MOODLE.match(name) or _CANVAS.match(name)
+        canvas = _CANVAS.match(name)
+        known = _MOODLE.match(name) or (canvas if canvas and prefixes[canvas[0]] == 1 else None)
         original = _COPY.sub("", name)
         key = known.groups() if known else original if original in titles else name
         loose = entry.open and len(entry.parts) == 1 and not entry.is_notebook

@@ -1,0 +1,62 @@
+"""The real lab 07: an old copy of it still grades, and nbgrader can use its source."""
+
+import csv
+import json
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+from toy_lab import read_grades, save
+
+from queuelab.labs.grading import grade
+from queuelab.labs.release import release
+
+SOURCE = Path(__file__).parents[2] / "notebooks" / "solutions" / "lab07_mm1k.ipynb"
+# Never regenerate these: they stand for files that students and instructors already hold. The
+# copy ends in .json so that no notebook formatter touches it.
+FROZEN = Path(__file__).parent / "frozen"
+COPY = FROZEN / "format1_lab07.ipynb.json"
+
+
+def test_a_format_1_copy_and_its_marks_are_still_read(tmp_path):
+    save(tmp_path / "marks.csv", (FROZEN / "format1_marks.csv").read_bytes())
+    grade(SOURCE, COPY, tmp_path)
+    row = read_grades(tmp_path)["format1_lab07"]
+    assert (row["score"], row["max_score"], row["status"]) == ("19.5", "20", "graded")
+    assert (tmp_path / "class.html").read_text("utf-8").count("data:image/png") == 2
+
+
+def test_nbgrader_releases_and_grades_our_source(tmp_path):
+    def nbgrader(*arguments):
+        command = [sys.executable, "-m", "nbgrader", *arguments]
+        done = subprocess.run(command, cwd=tmp_path, capture_output=True, encoding="utf-8")
+        assert done.returncode == 0, done.stderr
+
+    def cells(path):
+        return json.loads(path.read_bytes())["cells"]
+
+    (tmp_path / "source" / "lab").mkdir(parents=True)
+    shutil.copy(SOURCE, tmp_path / "source" / "lab")
+    nbgrader("generate_assignment", "lab")
+    theirs = tmp_path / "release" / "lab" / SOURCE.name
+    ours = release(SOURCE, tmp_path / "ours")
+    assert [c["source"] for c in cells(theirs)] == [c["source"] for c in cells(ours)]
+
+    # One student has it all right, and one divides by the wrong count.
+    for student, formula in [("right", "losses / arrivals"), ("wrong", "losses / (arrivals + 1)")]:
+        copy = json.loads(theirs.read_bytes())
+        for cell, solved in zip(copy["cells"], cells(SOURCE), strict=True):
+            if cell["metadata"].get("nbgrader", {}).get("solution"):
+                cell["source"] = "".join(solved["source"]).replace("losses / arrivals", formula)
+        save(tmp_path / "submitted" / student / "lab" / SOURCE.name, copy)
+    nbgrader("autograde", "lab")
+    nbgrader("export")
+    with (tmp_path / "grades.csv").open(encoding="utf-8") as file:
+        scores = {row["student_id"]: float(row["score"]) for row in csv.DictReader(file)}
+    assert scores == {"right": 14, "wrong": 10}
+
+    grade(SOURCE, tmp_path / "submitted", tmp_path / "out")
+    assert {
+        who: float(row["score"]) for who, row in read_grades(tmp_path / "out").items()
+    } == scores
