@@ -1,6 +1,7 @@
 """Laws for gaps and service times. A frozen `scipy.stats` law works wherever these do."""
 
 import math
+import warnings
 from abc import ABC, abstractmethod
 from functools import cached_property
 from typing import Any
@@ -332,7 +333,8 @@ class _FromSciPy(Distribution):
     def _moment(self, k: int) -> float:
         if k > 1 and math.isinf(self.scv):
             return math.inf
-        value = float(self._law.moment(k))
+        with warnings.catch_warnings(action="ignore"):  # its integrator grumbles at long tails
+            value = float(self._law.moment(k))
         return value if value >= 0 else math.inf  # SciPy gives NaN for some that diverge
 
     def _cdf(self, x: Floats) -> Any:

@@ -69,7 +69,7 @@ def _lab_options(scratch: Path) -> list[str]:
     settings.mkdir(parents=True)
     # Every cell stays in the page, or a slide far down the lesson would come up blank.
     (settings / "tracker.jupyterlab-settings").write_text(
-        json.dumps({"windowingMode": "none"}), encoding="utf-8"
+        json.dumps({"windowingMode": "none", "scrollPastEnd": False}), encoding="utf-8"
     )
     return [
         "--LabApp.expose_app_in_browser=True",

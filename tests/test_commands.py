@@ -1,0 +1,92 @@
+"""start, doctor and site, and the mistakes that can be made with any command."""
+
+import os
+import re
+import subprocess
+import sys
+from importlib import metadata
+
+import course
+import pytest
+
+from queuelab.cli import main
+from queuelab.course import doctor
+from queuelab.course.handout import hand_out
+from queuelab.course.slides import find_lesson
+
+
+def test_start_hands_out_lessons_labs_and_data_but_no_solutions(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    assert main(["start", "--no-launch"]) == 0
+    folder = tmp_path / "my-course"
+    assert {path.name for path in folder.glob("[!.]*")} == {"lessons", "labs", "data"}
+    assert len(list(folder.glob("lessons/*"))) == len(course.LESSONS)
+    for lab in folder.glob("labs/*"):
+        assert not re.search("BEGIN (SOLUTION|HIDDEN)", lab.read_text(encoding="utf-8"))
+
+
+def test_start_again_keeps_changes_and_restores_what_is_missing(tmp_path, capsys):
+    main(["start", str(tmp_path), "--no-launch"])
+    lab, lesson = tmp_path / "labs/lab07_mm1k.ipynb", tmp_path / "lessons/00_start_here.ipynb"
+    lab.write_text("my work", encoding="utf-8")
+    lesson.unlink()
+    main(["start", str(tmp_path), "--no-launch"])
+    assert lab.read_text(encoding="utf-8") == "my work"
+    assert lesson.exists()
+    assert "labs/lab07_mm1k.ipynb" in capsys.readouterr().out
+
+
+def test_a_new_release_updates_only_untouched_files(tmp_path):
+    (tmp_path / "theirs").write_bytes(b"was here first")
+    hand_out({"edited": b"1", "untouched": b"1", "theirs": b"1"}, tmp_path)
+    (tmp_path / "edited").write_bytes(b"mine")
+    for _ in range(2):
+        hand_out({"edited": b"2", "untouched": b"2", "theirs": b"2"}, tmp_path)
+    found = {path.name: path.read_bytes() for path in tmp_path.glob("[!.]*")}
+    assert found == {"edited": b"mine", "untouched": b"2", "theirs": b"was here first"}
+
+
+def test_a_damaged_record_overwrites_nothing(tmp_path):
+    hand_out({"lab": b"1"}, tmp_path)
+    next(tmp_path.glob(".*")).write_bytes(b"{oops")
+    assert hand_out({"lab": b"2"}, tmp_path).kept == ["lab"]
+
+
+def test_doctor_says_how_to_mend_an_old_library(monkeypatch, capsys):
+    real = metadata.version
+    monkeypatch.setattr(metadata, "version", lambda x: "7.0" if x == "ipywidgets" else real(x))
+    monkeypatch.delitem(doctor._CHECKS, "kernel")
+    monkeypatch.setenv("JUPYTER_PREFER_ENV_PATH", "1")
+    assert main(["doctor"]) == 1
+    assert re.search('ipywidgets is 7.0.*\n.*pip install "ipywidgets>=', capsys.readouterr().out)
+
+
+def test_a_lesson_is_found_by_number_name_or_path():
+    lesson = course.LESSONS["07"]
+    assert {find_lesson(name) for name in ("7", "07", lesson.stem, str(lesson))} == {lesson}
+
+
+@pytest.mark.parametrize(
+    ("words", "cause"),
+    [
+        ([], "COMMAND"),
+        (["begin"], "begin"),
+        (["start", "λ.txt", "--no-launch"], "is a file"),
+        (["present", "99"], "no lesson '99'"),
+        (["present", "λ.txt"], "cannot be read"),
+        (["site"], "--out"),
+        (["release", "gone.ipynb", "--out", "out"], "gone.ipynb"),
+        (["grade", "λ.txt", ".", "--out", "out"], ".txt"),
+    ],
+)
+def test_a_mistake_gets_one_line_even_on_an_ascii_console(tmp_path, words, cause):
+    (tmp_path / "λ.txt").write_text("not a notebook", encoding="utf-8")
+    done = subprocess.run(
+        [sys.executable, "-m", "queuelab", *words],
+        cwd=tmp_path,
+        env=os.environ | {"PYTHONIOENCODING": "ascii"},
+        capture_output=True,
+        encoding="ascii",
+    )
+    assert done.returncode != 0
+    assert len(done.stderr.splitlines()) == 1 and cause in done.stderr

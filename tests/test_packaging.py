@@ -1,0 +1,104 @@
+import ast
+import os
+import shutil
+import site
+import subprocess
+import sys
+import sysconfig
+import tomllib
+import venv
+from pathlib import Path
+
+import pytest
+import yaml
+from course import LESSONS, ROOT
+from packaging.requirements import Requirement
+from packaging.utils import canonicalize_name
+
+PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
+
+
+def bounds(lines):
+    return {canonicalize_name(r.name): r.specifier for r in map(Requirement, lines)}
+
+
+def test_environment_yml_agrees_with_pyproject():
+    listed = yaml.safe_load((ROOT / "environment.yml").read_text(encoding="utf-8"))["dependencies"]
+    *conda, pip = listed
+    assert pip["pip"][-1] == "."
+    wanted = [*PROJECT["dependencies"], "pip", "python" + PROJECT["requires-python"]]
+    assert bounds(conda + pip["pip"][:-1]) == bounds(wanted)
+
+
+def test_constraints_pin_every_dependency_within_its_bounds():
+    lines = (ROOT / "constraints.txt").read_text(encoding="utf-8").splitlines()
+    pins = bounds(line for line in lines if line and not line.startswith("#"))
+    wanted = bounds(PROJECT["dependencies"] + PROJECT["optional-dependencies"]["dev"])
+    for name, allowed in wanted.items():
+        (pin,) = pins[name]
+        assert pin.operator == "==" and pin.version in allowed, name
+
+
+def run(*command, **options):
+    done = subprocess.run(command, capture_output=True, encoding="utf-8", **options)
+    assert done.returncode == 0, done.stdout + done.stderr
+    return done.stdout
+
+
+@pytest.mark.parametrize("source", ["wheel", "git"])
+def test_an_installed_copy_works_outside_the_checkout(tmp_path, source):
+    if source == "wheel":
+        run(sys.executable, "-m", "build", "--no-isolation", "--outdir", tmp_path, ROOT)
+        target = str(next(tmp_path.glob("*.whl")))
+    elif shutil.which("git") and (ROOT / ".git").exists():
+        target = f"git+{ROOT.as_uri()}"
+    else:
+        pytest.skip("this is not a git clone")
+    # The new environment borrows our libraries, so that the test needs no network.
+    home = tmp_path / "environment"
+    venv.create(home)
+    paths = sysconfig.get_paths("venv", vars={"base": home, "platbase": home})
+    Path(paths["purelib"], "borrowed.pth").write_text("\n".join(site.getsitepackages()), "utf-8")
+    python = shutil.which("python", path=paths["scripts"])
+    options = ["--no-deps", "--no-index", "--no-build-isolation", "--ignore-installed"]
+    run(python, "-m", "pip", "install", *options, target)
+    queuelab = shutil.which("queuelab", path=paths["scripts"])
+
+    where = run(python, "-c", "import queuelab; print(queuelab.__file__)", cwd=tmp_path)
+    assert where.startswith(str(home))
+    assert not list(home.rglob("solutions"))
+    assert (home / "etc/jupyter/jupyter_server_config.d/queuelab.json").exists()
+    run(queuelab, "start", "--no-launch", cwd=tmp_path)
+    assert len(list(tmp_path.glob("my-course/lessons/*"))) == len(LESSONS)
+    assert (tmp_path / "my-course/data/server_trace.csv").exists()
+    if source == "wheel":
+        extensions = os.environ | {"JUPYTER_PATH": str(Path(sys.prefix, "share", "jupyter"))}
+        assert run(queuelab, "doctor", cwd=tmp_path, env=extensions).count("ok  ") == 4
+
+
+LAYERS = {"distributions": 1, "theory": 2, "simulation": 2, "traces": 3, "display": 3}
+LAYERS |= {"labs": 4, "course": 4, "cli": 5, "__main__": 6}
+
+
+def test_imports_run_one_way():
+    for path in ROOT.glob("queuelab/**/*.py"):
+        parts = path.relative_to(ROOT / "queuelab").with_suffix("").parts
+        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+            if isinstance(node, ast.ImportFrom) and node.level == len(parts):
+                for name in [node.module] if node.module else [x.name for x in node.names]:
+                    other = name.split(".")[0]
+                    assert LAYERS.get(other, -1) < LAYERS.get(parts[0], 0), f"{path}: {other}"
+
+
+def test_formulas_and_simulators_need_no_graphics():
+    code = "import sys, queuelab as ql; ql.simulate_path(ql.MM1(1, 2), 1); print(*sys.modules)"
+    assert not {"matplotlib", "ipywidgets", "pandas"} & set(run(sys.executable, "-c", code).split())
+
+
+def test_every_public_name_has_an_example():
+    import queuelab as ql
+
+    for module in (ql, ql.plot):
+        for name in module.__all__:
+            value = getattr(module, name)
+            assert not callable(value) or ">>>" in value.__doc__, name
