@@ -50,9 +50,11 @@ _DATE = re.compile(
 _ZONE = r"(?P<zone>(?:utc|gmt)? ?[+-]00?(?::?00)?|z|utc|gmt|[a-z]{1,3}t|msk)?(?: ?[(\[].*[)\]])?"
 _TIMES = [
     re.compile(
-        r"(?:(?P<days>0+) days?,? |(?P<date>.+?)(?:,? +(?:at |- )?|t|_|(?<=/0000):))??"
-        r"(?P<a>0+)(?:(?P<mark>[:.h])(?P<b>00?)(?:(?P=mark)(?P<c>00?))?(?:[.,](?P<fraction>0+))?)?"
-        rf" *(?:(?P<half>[ap])(?:\.? ?m\.?)?|h|hrs|uhr)? *{_ZONE}(?:,? +(?P<after>.*0))?"
+        rf"(?:(?P<days>0+) days?,? |(?P<date>{_DATE.pattern})(?:,? +(?:at |- )?|t|_|(?<=/0000):))?"
+        r"(?=0+(?:[:.h]0| ?[ap]))(?P<a>0+)"
+        r"(?:(?P<mark>[:.h])(?P<b>00?)(?:(?P=mark)(?P<c>00?))?(?:[.,](?P<fraction>0+))?)?"
+        rf" *(?:(?P<half>[ap])(?:\.? ?m\.?)?|h|hrs|uhr)? *{_ZONE}"
+        rf"(?:,? +(?P<after>{_DATE.pattern}|0000))?"
     ),
     re.compile(rf"(?P<date>0{{8}})[t _](?P<a>00)(?P<b>00)(?P<c>00)(?:\.(?P<fraction>0+))?{_ZONE}"),
 ]
@@ -185,13 +187,8 @@ def _match(shape: str) -> re.Match[str] | None:
     for pattern in _TIMES:
         if match := pattern.fullmatch(shape):
             parts = match.groupdict()
-            date = " ".join(filter(None, (parts["date"], parts.get("after"))))
-            loose = parts.get("mark") == "." and not parts["c"] and not (date or parts["half"])
-            if (
-                (parts["b"] or parts.get("half"))
-                and not loose
-                and (not date or _DATE.fullmatch(date))
-            ):
+            dotted = parts.get("mark") == "." and not (parts["c"] or parts["date"] or parts["half"])
+            if (parts["b"] or parts.get("half")) and not dotted:
                 return match
     match = _SPAN.fullmatch(shape)
     if match and (match["b"] or match["a"] and not (match["c"] and shape.endswith("0"))):

@@ -128,7 +128,7 @@ def _note_missing(
         why = " (someone already there?)" if role == "arrival" else ""
         notes.about(missing & ~keep & blank, f"Left out, as {name} is blank{why}")
         notes.about(missing & ~keep & ~blank, f"Left out, as {name} cannot be read", column.text)
-    why = " (someone still there at the close?)" if role in INSTANTS else ""
+    why = " (someone still waiting or being served?)" if role in INSTANTS else ""
     notes.about(missing & keep & blank, f"Kept with NaN, as {name} is blank{why}")
     notes.about(missing & keep & ~blank, f"Kept with NaN, as {name} cannot be read", column.text)
 

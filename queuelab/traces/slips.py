@@ -28,19 +28,17 @@ def out_of_place(times: Floats) -> Mask:
 
 def mend_first_column(
     times: dict[str, Floats], columns: dict[str, Column], period: float, notes: Notes
-) -> None:
-    """Move a time by whole hours if that puts it between its neighbours and nothing says no."""
+) -> Mask:
+    """Move a time by whole hours if that puts it between its neighbours. Return the rows moved."""
     role, *later = times
     rows = np.flatnonzero(~np.isnan(times[role]))
     t = times[role][rows]
     if len(t) < 3 or is_shuffled(np.diff(t)) or np.median(np.diff(t)) < 0:
-        return
-    suspects = out_of_place(t)
+        return np.zeros(len(times[role]), dtype=bool)
     reach = min(5 * np.median(abs(np.diff(t))), HOUR / 3)
     low = np.concatenate([[t[1] - reach], t[:-1]])
     high = np.concatenate([t[1:], [t[-2] + reach]])
     moved = low + np.round((t - low) % HOUR, 6)
-    fits = suspects & (moved <= high) & (high - low <= HOUR / 2) & (abs(moved - t) > HOUR / 2)
 
     # The same customer's next time is the best witness. Without one, a time that lies among the
     # other rows may simply have been written down late.
@@ -48,6 +46,8 @@ def mend_first_column(
     for other in reversed(later):
         witness = np.where(np.isnan(times[other][rows]), witness, times[other][rows])
     stay, mended_stay = (witness - t) % period, (witness - moved) % period
+    suspects = out_of_place(t) | (abs(witness - t) > HOUR / 2)
+    fits = suspects & (moved <= high) & (high - low <= HOUR / 2) & (abs(moved - t) > HOUR / 2)
     rest = t[~fits] if (~fits).any() else t
     outside = (t < rest.min() - reach) | (t > rest.max() + reach)
     sure = fits & np.where(np.isnan(witness), outside, (mended_stay < HOUR) & (mended_stay < stay))
@@ -63,6 +63,7 @@ def mend_first_column(
     if len(gaps) >= 4:  # the first and last rows have a neighbour on one side only
         doubt[[0, -1]] |= gaps[[0, -1]] > max(0.9 * HOUR, 4 * abs(gaps[1:-1]).max())
     notes.about(spread(doubt), "Kept as written, but the hour may be mistyped", text)
+    return spread(sure)
 
 
 def mend_later_columns(

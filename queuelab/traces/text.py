@@ -9,6 +9,7 @@ from itertools import islice
 import charset_normalizer
 
 from .cells import is_value
+from .headers import choose
 from .units import UNITS, words
 
 _MARKS = {
@@ -68,7 +69,7 @@ def split_rows(text: str) -> tuple[str, Iterator[tuple[int, list[str]]]]:
     if hint := re.fullmatch(r'"?sep=(.)"?[,;\t]*', lines[0], re.IGNORECASE):
         separator, lines[0] = hint[1], ""
     else:
-        filled = (line[:5000] for line in lines if line.strip(" \t,;") and line[0] != "#")
+        filled = (line[:5000] for line in lines if not re.match(r"[ \t,;]*$|# *\w", line))
         separator = _find_separator(list(islice(filled, 200)))
     if separator.startswith(" "):
         cut = re.compile(separator).split
@@ -106,20 +107,29 @@ def _find_separator(lines: list[str]) -> str:
             return separator
     whole = [is_value(line) for line in lines]
     if sum(whole) > len(data) / 2:
-        # One column, perhaps with decimal commas, unless the header has several names.
-        above = [_cut(line, ",") for line in lines[: whole.index(True)] if line not in data]
-        more = [cell for cell in above[-1][1:] if words(cell)] if above else ["no header"]
-        return (
-            "\t"
-            if all(words(cell)[-1] in UNITS and len(words(cell)) == 1 for cell in more)
-            else ","
-        )
+        return _separator_of_header(lines[: whole.index(True)])
     commas = [cells for line in lines if len(cells := _cut(line, ",")) > 1]
     if len(commas) <= len(data) / 2 or sum("," in line for line in lines if line not in data) == 0:
         for spaces in " {2,}", " +":
             rows = [re.split(spaces, line.strip()) for line in data]
             if sum(sum(map(is_value, row)) > 1 for row in rows) > len(data) / 2:
                 return spaces
+    return ","
+
+
+def _separator_of_header(above: list[str]) -> str:
+    """Lines such as 1,5 or 10 120 are one value each, unless the header names several columns."""
+    for line in reversed(above):
+        first, *more = _cut(line, ",")
+        if any(map(is_value, more)):
+            break
+        if all(word in UNITS for word in words(line)):
+            continue
+        if any(map(str.strip, more)):
+            return "\t" if ", " in line and "".join(more).strip() in UNITS else ","
+        names = first.split()
+        several = len(choose(names, {}, [True] * len(names))) > 1 and names[0].lower() != "service"
+        return " +" if several else "," if more else "\t"
     return ","
 
 

@@ -52,7 +52,8 @@ def to_seconds(
             times[role] += DAY * day + period * turns
 
     if not stopwatch:
-        mend_first_column(times, columns, period, notes)
+        mended = mend_first_column(times, columns, period, notes)
+        turned &= ~(mended | np.roll(mended, 1))
     carried = {}
     for role in later:
         lag = times[role] - times[guide]
