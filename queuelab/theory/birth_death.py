@@ -59,8 +59,7 @@ class BirthDeath(Model):
         """The rate of departures in state n, which is 0 in state 0."""
         return self._rate(self._deaths, n)
 
-    @staticmethod
-    def _rate(rates: Callable[[Floats], Floats], n: ArrayLike) -> Any:
+    def _rate(self, rates: Callable[[Any], Floats], n: ArrayLike) -> Any:
         states = floats("n", n)
         return scalar_or_array(rates(states.ravel()).reshape(states.shape))
 

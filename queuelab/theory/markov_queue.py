@@ -1,6 +1,7 @@
 """What the named Markov queues share: c exponential servers, and one line in arrival order."""
 
 import math
+from collections.abc import Callable
 from fractions import Fraction
 from functools import cached_property
 from typing import Any
@@ -28,8 +29,12 @@ class MarkovQueue(BirthDeath):
         """The load offered to each server, λ / (cμ)."""
         return self.lam / (self.c * self.mu)
 
+    def _rate(self, rates: Callable[[Any], Floats], n: ArrayLike) -> Any:
+        # A simulator asks about one state at a time, and these formulas need no array for that.
+        return float(rates(float(n))) if type(n) is int else super()._rate(rates, n)
+
     def _births(self, n: Floats) -> Floats:
-        return np.full(len(n), self.lam)
+        return self.lam + 0 * n
 
     def _deaths(self, n: Floats) -> Floats:
         return np.minimum(n, float(self.c)) * self.mu
