@@ -61,6 +61,7 @@ CASES = {
     "one huge array": (dict(a1="def double(x):\n    return np.ones(10**11)"), 0, 4),
     "kills the kernel": (dict(a1="def double(x):\n    import os; os._exit(1)"), 0, 4),
     "exits": (dict(before="exit()\nraise SystemExit\nraise KeyboardInterrupt"), 3, 4),
+    "shuts down": (dict(before="get_ipython().kernel.do_shutdown(False)"), 3, 4),
     "input": (dict(before="name = input()"), 3, 4),
     "syntax error": (dict(a1="def double(x:\n    return 2 * x"), 0, 4),
     "syntax error in a merged cell": (dict(a1=f"def double(x:\n    pass\n{LOSS}", a2=""), 0, 4),

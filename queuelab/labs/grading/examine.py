@@ -10,6 +10,8 @@ from .matching import match
 from .session import Session, Step, scratch_session
 from .syntax import Statement, bound, needed, readable, statements
 
+ENDLESS = "endless loop"  # as check() calls it, so that the class page counts the two together
+
 
 @dataclass(frozen=True)
 class Outcome:
@@ -64,21 +66,25 @@ class Examiner:
     def examine(self, cells: list[Cell]) -> Examined:
         places = match(self.lab, cells)
         steps = self._student_steps(cells)
+        program = [s for step in steps.values() for s in step.statements]
+        endless = frozenset[str]()
         tried: dict[int, tuple[Step, int]] = {}
         with scratch_session(self.lab, self.launcher) as session:
             session.run(Step(0, "", self.imports))
             due = self._schedule(places)
             for number in range(len(cells) + 1):
                 if number in steps:
-                    session.run(steps[number])
+                    suspect = bool(endless & needed(steps[number].statements, program))
+                    session.run(steps[number], suspect=suspect)
                 for i in due.get(number, []):
                     if i in self.tests:
                         tried[i] = self._test(session, i), number
+                        if self._outcome(tried[i][0]).mistake == ENDLESS:
+                            endless |= self.asked & needed(self.solved[i], [])
                     elif self._must_restore(i, cells, places):
                         session.run(Step(0, "", self.solved[i]))
             repeated = self._repeat_early_cells(session, steps)
             # A test that failed in its place has another go if a later cell bears on it.
-            program = [s for step in steps.values() for s in step.statements]
             for i, (test, number) in tried.items():
                 later = [
                     s
@@ -112,7 +118,7 @@ class Examiner:
             if cell.kind != "code":
                 continue
             block = readable(cell.text, self.asked)
-            if _shapes(block) in needless:
+            if block and _shapes(block) in needless:
                 continue
             kept = []
             for s in block:
@@ -182,7 +188,7 @@ class Examiner:
     def _outcome(self, test: Step) -> Outcome:
         report = test.report
         if test.stop:
-            mistake = "too slow, or an endless loop" if test.stop.startswith("ran") else test.stop
+            mistake = ENDLESS if test.stop.startswith("ran") else test.stop
             return Outcome(False, mistake, f"While it was being checked, your code {test.stop}.")
         if report["passed"]:
             return Outcome(True)
@@ -205,7 +211,8 @@ def _shapes(block: list[Statement]) -> list[str]:
 
 def _raised(error: dict[str, Any]) -> str:
     hint = " (nobody is there to answer input())" if error["type"] == "EOFError" else ""
-    return f"{error['type']}{hint} at this line: {error['line']}"
+    where = f" at this line: {error['line']}" if error["line"] else "."
+    return f"{error['type']}{hint}{where}"
 
 
 def _problem(step: Step) -> str:

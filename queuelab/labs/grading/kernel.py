@@ -10,12 +10,13 @@ import contextlib
 import io
 import json
 import linecache
+import os
 import sys
 import traceback
 import warnings
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Any
+from typing import Any, NoReturn
 
 import numpy as np
 from ipykernel.ipkernel import IPythonKernel
@@ -55,7 +56,12 @@ class GradingKernel(IPythonKernel):
         self.progress = (Path.home() / "progress").open("wb", buffering=0)
         self.shell.display_pub.publish = self.collect
         self.shell.user_ns.update(exit=sys.exit, quit=sys.exit)
+        self.shell.ask_exit = self.do_shutdown
         self.snapshot = Snapshot()
+
+    def do_shutdown(self, restart: bool = False) -> NoReturn:
+        """End at once. ipykernel would end a moment later, and the wrong cell be blamed."""
+        os._exit(1)
 
     async def do_execute(self, code: str, *_: Any, **__: Any) -> dict[str, Any]:  # type: ignore[override]
         self.snapshot.restore()

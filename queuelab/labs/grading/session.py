@@ -13,7 +13,7 @@ from .launcher import SEED, Launcher
 from .process import Kernel, Stopped
 from .syntax import Statement, readable
 
-# A notebook that has been stopped twice gets this long for each further cell, but not for tests.
+# For a cell that will probably hang: it uses an endless function, or two others hung before it.
 SHORT_SECONDS = 5.0
 
 
@@ -49,9 +49,9 @@ class Session:
         self.history: list[Step] = []
         self.stops = 0
 
-    def run(self, step: Step, *, remember: bool = True) -> None:
+    def run(self, step: Step, *, remember: bool = True, suspect: bool = False) -> None:
         """Run as much of a step as can be run. A remembered step is repeated after a restart."""
-        hurried = self.stops >= 2 and step.test is None
+        hurried = (suspect or self.stops >= 2) and step.test is None
         seconds = min(self.launcher.timeout, SHORT_SECONDS) if hurried else self.launcher.timeout
         while len(step.skipped) < len(step.statements):
             if self._ready() and self._attempt(step, seconds):
