@@ -1,0 +1,69 @@
+"""The event-by-event simulator that lesson 13 builds in its cells."""
+
+from types import SimpleNamespace
+
+import course
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import queuelab as ql
+
+# Small whole numbers make ties common, and keep the arithmetic exact.
+BOATS = st.lists(st.tuples(st.integers(0, 6), st.integers(1, 6)), min_size=1, max_size=30)
+
+
+@pytest.fixture(scope="module")
+def lesson():
+    return SimpleNamespace(**course.namespace("13"))
+
+
+def columns(boats):
+    gaps, services = np.array(boats, float).T
+    return gaps.cumsum(), services
+
+
+def test_the_five_boats_worked_by_hand(lesson):
+    lock = lesson.run(lesson.open_lock(*lesson.LOG), D=5)
+    assert (lock.clock, lock.departures, lock.waits, lock.area) == (40, 5, 15, 48)
+
+
+@settings(derandomize=True, deadline=None)
+@given(boats=BOATS, K=st.sampled_from([1, 2, 3, None]))
+def test_every_departure_agrees_with_replay(lesson, boats, K):
+    arrivals, services = columns(boats)
+    expected = ql.replay(arrivals, services, K=K)
+    served = ~expected.lost
+    lock = lesson.open_lock(arrivals, services, K=K or np.inf)
+    for D, departure in enumerate(expected.departure[served], start=1):
+        lesson.run(lock, D)
+        stays_so_far = expected.departure[served].clip(max=departure) - arrivals[served]
+        assert (lock.departures, lock.clock) == (D, departure)
+        assert lock.waits == expected.wait[served][:D].sum()
+        assert lock.area == stays_so_far.clip(min=0).sum()
+    assert lesson.run(lock, D=len(boats) + 1).departures == served.sum()
+
+
+@settings(derandomize=True, deadline=None)
+@given(boats=BOATS, dt=st.sampled_from([0.5, 2, 4]))
+def test_a_ticking_clock_rounds_every_time_up(lesson, boats, dt):
+    arrivals, services = columns(boats)
+    arrivals += 1  # the first tick comes after time 0
+    lock = lesson.run(lesson.open_lock(arrivals, services), len(boats), lesson.ticking(dt))
+    rounded = ql.replay(np.ceil(arrivals / dt) * dt, np.ceil(services / dt) * dt)
+    assert (lock.waits, lock.area) == (rounded.wait.sum(), rounded.sojourn.sum())
+
+
+def test_long_runs_agree_with_pollaczek_khinchine(lesson):
+    waits = ql.replicate(
+        lambda rng: lesson.mean_wait(rng, gap=16, D=3000), n=20, seed=1, confidence=0.999
+    )
+    assert 0.5 / (1 - 0.5) * (1 + 3 / 64) / 2 * 8 in waits
+    assert waits.half_width < 0.3
+
+
+def test_the_two_traps_give_the_wrong_answers_that_the_lesson_quotes(lesson):
+    assert lesson.run(lesson.open_lock([100], [8]), 1, lesson.careless_step).area == 100
+    timetable = lesson.open_lock(range(0, 800, 8), [8] * 100, K=1)
+    assert lesson.run(timetable, 100, lesson.alphabetical_step).departures == 50
