@@ -31,18 +31,26 @@ def repeat(name: str, answer: Callable[..., Any], n: int) -> tuple[list[ql.Resul
     return results, (time.process_time() - start) / n
 
 
+def is_random(name: str) -> bool:
+    """Tell whether a check hands its answer a generator, or arguments that it drew itself."""
+    seen = []
+    for _ in range(2):
+        ql.check(name, lambda **arguments: seen.append(repr(arguments)))
+    return find(name).draws or seen[0] != seen[1]
+
+
 def row(*cells: object) -> None:
     print("| " + " | ".join(map(str, cells)) + " |", flush=True)
 
 
 def right_answers(labs: str, runs: int) -> bool:
     answers = gather("RIGHT", labs)
-    drawing = sum(find(name).draws for name, _ in answers)
+    drawing = sum(is_random(name) for name, _ in answers)
     row("Exercise", "Right answer", "Random", "Passed", "Seconds per check")
     row(*["---"] * 5)
     failures, passed, total = [], 0, 0
     for name, answer in answers:
-        draws = find(name).draws
+        draws = is_random(name)
         results, seconds = repeat(name, answer, math.ceil(runs / drawing) if draws else 1)
         good = sum(result.passed for result in results)
         failures += [result for result in results if not result]

@@ -1,6 +1,7 @@
 """Gathers the sample answers in samples/, for the tests and for benchmarks/checks.py."""
 
 import runpy
+from functools import partial
 from pathlib import Path
 
 
@@ -8,6 +9,16 @@ def named(name, function):
     """Give a lambda a name for reports."""
     function.__name__ = name
     return function
+
+
+def slipping(answer, slip):
+    """Have an answer make the mistake that its own argument `slip` names."""
+    return named(slip, partial(answer, slip=slip))
+
+
+def changing(name, answer, change):
+    """Run a right answer on other arguments than those that were asked for."""
+    return named(name, lambda **case: answer(**{**case, **change(case)}))
 
 
 def gather(kind, pattern="lab*"):

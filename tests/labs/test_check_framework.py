@@ -6,9 +6,11 @@ import sys
 import threading
 import time
 
+import nbformat
 import numpy as np
 import pytest
 from lab_samples import gather
+from nbclient import NotebookClient
 
 import queuelab as ql
 from queuelab.labs.checks import watchdog
@@ -130,6 +132,26 @@ def test_the_keyboard_can_interrupt():
 
     with pytest.raises(KeyboardInterrupt):
         ql.check("estimate_loss", answer)
+
+
+def test_a_kernel_survives_and_shows_only_the_verdicts():
+    cells = [
+        "import matplotlib.pyplot as plt, queuelab as ql\n"
+        "from queuelab.labs.checks import watchdog",
+        "def f(arrivals, losses):\n    plt.plot([1]); plt.show(); plt.figure()\n"
+        "    return losses / arrivals",
+        "def g(arrivals, losses):\n    exit()",
+        "def h(arrivals, losses):\n    while True:\n        try: print(1)\n        except: pass",
+        "ql.check('estimate_loss', f)",
+        "ql.check('estimate_loss', g)",
+        "watchdog.CALL_SECONDS = 0.1\nql.check('estimate_loss', h)",
+    ]
+    notebook = nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell(c) for c in cells])
+    NotebookClient(notebook, timeout=120).execute()
+    drew, left, looped = (out.data["text/plain"] for c in notebook.cells for out in c.outputs)
+    assert drew.startswith("Passed.")
+    assert "SystemExit came at line 2, in g:\n    exit()" in left
+    assert "used up its time" in looped
 
 
 def draws_seen():

@@ -14,7 +14,10 @@ __all__ = ["Result", "check"]
 
 # The exercises in each lab's module. A module is imported only when one of them is checked.
 LABS = {
+    "lab03_sampling": ("basket_size", "parking_time", "normal_pairs"),
+    "lab05_birth_death": ("shop_rates", "steady_state", "time_above"),
     "lab07_mm1k": ("mm1k", "estimate_loss"),
+    "lab09_erlang_loss": ("fewest_lines", "retry_blocking"),
 }
 
 

@@ -3,6 +3,7 @@
 import builtins
 import os
 import random
+import sys
 import threading
 import warnings
 from collections.abc import Iterator
@@ -27,6 +28,7 @@ def isolated() -> Iterator[np.random.Generator]:
         warnings.catch_warnings(action="ignore"),
         np.errstate(all="ignore"),
         _replaced(builtins, "input", _no_keyboard),
+        _notebook_spared(),
         _seeded(random.Random(rng.bytes(16))),
     ):
         yield rng
@@ -54,6 +56,19 @@ def _seeded(source: random.Random) -> Iterator[None]:
         np.random.seed(source.getrandbits(32))  # noqa: NPY002
         undo.enter_context(_replaced(random.Random, "seed", seed))
         undo.enter_context(_replaced(np.random.bit_generator, "randbits", source.getrandbits))
+        yield
+
+
+@contextmanager
+def _notebook_spared() -> Iterator[None]:
+    """Keep an answer from showing a picture for each of its calls, or ending the kernel."""
+    with ExitStack() as undo:
+        if plt := sys.modules.get("matplotlib.pyplot"):
+            before = set(plt.get_fignums())
+            undo.callback(lambda: [plt.close(n) for n in set(plt.get_fignums()) - before])
+            undo.enter_context(_replaced(plt, "show", lambda *args, **options: None))
+        if (ipython := sys.modules.get("IPython")) and (shell := ipython.get_ipython()):
+            undo.enter_context(_replaced(shell, "ask_exit", sys.exit))
         yield
 
 

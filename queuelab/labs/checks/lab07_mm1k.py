@@ -6,8 +6,9 @@ import numpy as np
 
 from ..._arguments import positive, whole
 from .exercise import exercise
-from .mm1k_laws import Sample, check_laws, check_randomness
+from .mm1k_laws import check_laws, check_randomness
 from .mm1k_paths import Run, check_capacity, check_counts, check_path, read_run
+from .mm1k_rates import Sample
 from .result import Mistake
 from .trial import Case, Trial
 

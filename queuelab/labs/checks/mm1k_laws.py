@@ -1,17 +1,11 @@
-"""The laws that the runs of an M/M/1/K simulator follow, and the mistakes that bend them.
-
-Moves of one kind number about their rate times the time in which they could happen, with a
-Poisson count's error. That holds from any start and for any horizon, so no steady state is needed.
-"""
-
-from collections.abc import Iterator
+"""The laws of an M/M/1/K simulator's stays and losses, and the mistakes that bend them."""
 
 import numpy as np
 from scipy import special
 
-from ..._arguments import Floats
-from .chance import ALPHA, count_differs, not_exponential, scatter_differs, share_differs, surprise
+from .chance import ALPHA, count_differs, not_exponential, scatter_differs, share_differs
 from .mm1k_paths import Run
+from .mm1k_rates import RATE_AS_MEAN, Sample, wrong_rates
 from .result import Mistake
 from .trial import Case
 
@@ -33,49 +27,14 @@ SHARED_DRAW = Mistake(
     "one draw used twice",
     "How long a stay lasts says nothing about how it ends. Does one random number decide both?",
 )
+IDLE_START = Mistake(
+    "nobody served at the start",
+    "If the system is not empty at time 0, the server is already at work. When is the first "
+    "departure due?",
+)
 STOPS_EARLY = Mistake(
     "stops early",
     "The run ends when the clock passes the argument horizon, and for no other reason.",
-)
-RATE_AS_MEAN = Mistake(
-    "rate used as mean",
-    "That is what using a rate as a mean would give. NumPy's exponential wants the mean time, "
-    "and random.expovariate the rate. If things happen faster, is the mean time longer or shorter?",
-)
-SWAPPED = Mistake(
-    "rates swapped", "Arrivals and departures have traded places. Which of lam and mu is which?"
-)
-CLOCK_FAST = Mistake(
-    "clock runs fast",
-    "The mix of arrivals and departures is right, but everything happens too soon. What is the "
-    "mean time until the first of two exponential clocks rings?",
-)
-CLOCK_SLOW = Mistake(
-    "clock runs slow",
-    "The mix of arrivals and departures is right, but everything takes too long. What is the "
-    "mean time until the first of two exponential clocks rings?",
-)
-ARRIVAL_RATE = Mistake(
-    "wrong arrival rate",
-    "Customers arrive at rate lam in every state. Do you use the argument lam?",
-)
-SERVICE_RATE = Mistake(
-    "wrong service rate",
-    "One server works at rate mu, however many are waiting. Do you use the argument mu?",
-)
-EMPTY_STAY = Mistake(
-    "wrong stay when empty",
-    "An empty system has no departure to wait for, so only an arrival ends the stay. At what rate?",
-)
-FULL_STAY = Mistake(
-    "wrong stay when full",
-    "In a full system the server works on at rate mu, and arrivals come and are lost. Does the "
-    "rate of your stay match the events that can end it?",
-)
-WRONG_RATES = Mistake(
-    "wrong rates",
-    "List the events that can happen in each state, with their rates. How long until the first "
-    "of them, and how likely is each to be the first?",
 )
 NO_LOSSES = Mistake(
     "losses not counted",
@@ -87,45 +46,6 @@ WRONG_LOSSES = Mistake(
     "horizon. Count them one by one as they happen; a formula gives only their long-run share.",
 )
 
-MOVES = (
-    "arrivals to an empty system",
-    "arrivals to a partly full system",
-    "departures from a partly full system",
-    "departures from a full system",
-)
-UP = np.array([True, True, False, False])
-
-
-class Sample:
-    """All the runs of one case, laid end to end."""
-
-    def __init__(self, runs: list[Run], case: Case, call: str) -> None:
-        self.call, self.lam, self.mu = call, case["lam"], case["mu"]
-        self.states = np.concatenate([run.states for run in runs]).astype(int)
-        self.stays = np.concatenate([np.diff(run.times, append=case["horizon"]) for run in runs])
-        # The step that ends each stay, which is 0 where the horizon cut it short.
-        self.steps = np.concatenate([np.diff(run.states, append=run.states[-1]) for run in runs])
-        empty, full = self.states == 0, self.states == case["K"]
-        self.between = ~empty & ~full
-        places = (empty, self.between, self.between, full)
-        self.rates = np.where(UP, self.lam, self.mu)
-        self.exposure = np.array([self.stays @ place for place in places])
-        moves = zip(places, np.where(UP, 1, -1), strict=True)
-        self.moves = np.array([np.sum(place & (self.steps == step)) for place, step in moves])
-        self.leaving = self.lam * ~full + self.mu * ~empty
-        self.losses = np.array([run.losses for run in runs], dtype=float)
-        time_full = np.cumsum(self.stays * full)[self.steps == 0]
-        self.expected_losses = self.lam * np.diff(time_full, prepend=0)
-
-    def scaled_stays(self, rates: Floats) -> Floats:
-        """Return the stays in units of their means. One that was cut short joins the next."""
-        return np.diff(np.cumsum(self.stays * rates)[self.steps != 0], prepend=0)
-
-    def own_rates(self) -> Floats:
-        """Return, for each stay, the rate at which these runs really leave its state."""
-        exits = np.bincount(self.states, self.steps != 0)
-        return exits[self.states] / np.bincount(self.states, self.stays)[self.states]
-
 
 def check_randomness(runs: list[Run], case: Case, call: str) -> None:
     """Look for repeats, which continuous random times never give."""
@@ -133,9 +53,11 @@ def check_randomness(runs: list[Run], case: Case, call: str) -> None:
     first = runs[0].times
     same = len(first) > 5 and np.array_equal(first, runs[1].times)
     stays = np.concatenate([np.diff(run.times) for run in (runs[:1] if same else runs)])[:4000]
-    lengths = np.unique(np.round(stays / unit, 7))
-    if len(stays) >= 100 and len(lengths) < len(stays) / 2:
-        ticks = not same and len(lengths) > 1 and lengths[lengths > 0].min(initial=1) < 0.95
+    lengths, repeats = np.unique(np.round(stays / unit, 7), return_counts=True)
+    if len(stays) >= 200 and (len(lengths) < len(stays) / 2 or repeats.max() > len(stays) / 20):
+        tick = lengths[lengths > 0].min(initial=1)
+        gaps = np.diff(lengths) / tick
+        ticks = not same and tick < 0.95 and np.allclose(gaps, np.round(gaps), atol=0.1)
         raise (TIME_STEPS if ticks else NOT_EXPONENTIAL).seen(
             f"Among {len(stays)} stays of {call} there are only {len(lengths)} different lengths."
         )
@@ -144,6 +66,10 @@ def check_randomness(runs: list[Run], case: Case, call: str) -> None:
 
 
 def check_laws(samples: list[Sample], rng: np.random.Generator) -> None:
+    failure = wrong_rates(samples)
+    if failure and failure.mistake is RATE_AS_MEAN:  # It would look like any of the faults below.
+        raise failure
+    _check_start(samples)
     for sample in samples:
         _check_end(sample)
         _check_overlap(sample)
@@ -152,10 +78,22 @@ def check_laws(samples: list[Sample], rng: np.random.Generator) -> None:
             not_exponential(sample.scaled_stays(r)) for r in (sample.leaving, sample.own_rates())
         ):
             raise NOT_EXPONENTIAL.seen(f"The stays of {sample.call} are not exponential.")
-    _check_rates(samples)
+    if failure:
+        raise failure
     for sample in samples:
         _check_short_stays(sample)
         _check_losses(sample, rng)
+
+
+def _check_start(samples: list[Sample]) -> None:
+    """If customers leave at all, then sometimes one of those present at time 0 is first to move."""
+    left = expected = 0.0
+    for sample in samples:
+        first = np.append(True, sample.steps[:-1] == 0) & (sample.states > 0)
+        left += np.sum(sample.steps[first] < 0)
+        expected += sample.mu * sample.stays[first].sum()
+    if not left and count_differs(0, expected) and any((s.steps < 0).any() for s in samples):
+        raise IDLE_START.seen("No run begins with a departure, though many start with customers.")
 
 
 def _check_end(sample: Sample) -> None:
@@ -183,61 +121,6 @@ def _check_short_stays(sample: Sample) -> None:
     steps = sample.steps[sample.between & (sample.steps != 0) & (sample.stays * rate < 0.5)]
     if share_differs(np.sum(steps > 0), len(steps), sample.lam / rate):
         raise SHARED_DRAW.seen(f"In {sample.call} short stays end differently from long ones.")
-
-
-def _check_rates(samples: list[Sample]) -> None:
-    moves = np.array([sample.moves for sample in samples])  # a row for each case
-    exposure = np.array([sample.exposure for sample in samples])
-    rates = np.array([sample.rates for sample in samples])
-    expected = rates * exposure
-    pools = [UP | ~UP, UP, ~UP]
-    pooled = (count_differs(moves[:, pool].sum(), expected[:, pool].sum()) for pool in pools)
-    if not count_differs(moves, expected) and not any(pooled):
-        return
-    guess, mistake = min(
-        _explanations(moves, exposure, rates),
-        key=lambda explanation: surprise(moves, explanation[0] * exposure).sum(),
-    )
-    if count_differs(moves, guess * exposure):
-        mistake = WRONG_RATES
-    row, kind = np.unravel_index(surprise(moves, expected).argmax(), moves.shape)
-    n, time = moves[row, kind], exposure[row, kind]
-    raise mistake.seen(
-        f"In {samples[row].call}, {MOVES[kind]} come at rate {n / time:.3g} ± "
-        f"{2 * np.sqrt(max(n, 1)) / time:.2g}; the rate should be {rates[row, kind]:g}."
-    )
-
-
-def _explanations(
-    moves: Floats, exposure: Floats, rates: Floats
-) -> Iterator[tuple[Floats, Mistake]]:
-    """Yield the rates that each likely mistake would give, in the layout of `rates`."""
-    lam, mu = rates[:, :1], rates[:, 3:]
-    both = lam + mu
-    for inverted in (UP, ~UP, UP | ~UP):
-        yield np.where(inverted, 1 / rates, rates), RATE_AS_MEAN
-    for empty in (lam, both):  # One clock for both events, with or without the idle ones.
-        for full in (mu, both):
-            yield rates / np.hstack([empty, both, both, full]) ** 2, RATE_AS_MEAN
-    yield rates[:, ::-1], SWAPPED
-    yield np.hstack([lam, mu, lam, lam]), SWAPPED
-
-    factor = moves.sum() / (rates * exposure).sum()
-    yield rates * factor, CLOCK_FAST if factor > 1 else CLOCK_SLOW
-    for kinds, mistake in (
-        ([0], EMPTY_STAY),
-        ([3], FULL_STAY),
-        ([0, 1], ARRIVAL_RATE),
-        ([2, 3], SERVICE_RATE),
-    ):
-        guess = rates.astype(float)
-        seen = moves[:, kinds].sum(axis=1) / exposure[:, kinds].sum(axis=1)
-        guess[:, kinds] = np.nan_to_num(seen)[:, None]
-        yield guess, mistake
-    crowded = rates.astype(float)  # A rate that grows with the line, as with many servers.
-    crowded[:, 2:] = np.nan_to_num(moves / exposure)[:, 2:]
-    if count_differs(moves[:, 2].sum(), (rates * exposure)[:, 2].sum()):
-        yield crowded, SERVICE_RATE
 
 
 def _check_losses(sample: Sample, rng: np.random.Generator) -> None:

@@ -130,7 +130,9 @@ class Trial:
     def _watched(self, function: Callable[[], Any]) -> Any:
         profiler = sys.getprofile()
         self._events = 0
-        sys.setprofile(self._notice)
+        # Held in a variable, because Python 3.11 can free a profiler that it is about to call.
+        notice = self._notice
+        sys.setprofile(notice)
         try:
             return function()
         finally:

@@ -101,7 +101,11 @@ class Watchdog:
             if not ours and not isinstance(frame.f_trace, _Tripwire):
                 frame.f_trace = _Tripwire(self)
             frame = frame.f_back
-        sys.settrace(lambda *event: None)  # Tripwires work only while tracing is on.
+        sys.settrace(_ignore)  # Tripwires work only while tracing is on.
+
+
+def _ignore(frame: FrameType, event: str, argument: Any) -> None:
+    return None
 
 
 class _Tripwire:

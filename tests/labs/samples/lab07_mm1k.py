@@ -9,7 +9,8 @@ import math
 import random
 
 import numpy as np
-from lab_samples import named
+import simpy
+from lab_samples import changing, named, slipping
 
 import queuelab as ql
 
@@ -51,10 +52,12 @@ def jump_chain(K=3, lam=4.0, mu=5.0, n0=2, horizon=100.0, rng=None, slip=None):
     return times, states, arrivals, losses
 
 
-def two_clocks(K=3, lam=4.0, mu=5.0, n0=2, horizon=100.0, rng=None):
+def two_clocks(K=3, lam=4.0, mu=5.0, n0=2, horizon=100.0, rng=None, slip=None):
     """Uses `random`, leaves lost arrivals out of the path, and closes it at the horizon."""
     n = min(n0, K)
     arrival, departure = random.expovariate(lam), random.expovariate(mu) if n else math.inf
+    if slip == "no first departure":
+        departure = math.inf
     path, arrivals, losses = [(0, n)], 0, 0
     while (t := min(arrival, departure)) <= horizon:
         if arrival < departure:
@@ -63,7 +66,7 @@ def two_clocks(K=3, lam=4.0, mu=5.0, n0=2, horizon=100.0, rng=None):
                 losses += 1
                 continue
             n += 1
-            if n == 1:
+            if departure == math.inf:
                 departure = t + random.expovariate(mu)
         else:
             n -= 1
@@ -101,18 +104,41 @@ def by_customer(K=3, lam=4.0, mu=5.0, n0=2, horizon=100.0, rng=None):
     return [list(times), np.cumsum(steps), arrivals, arrivals - len(admitted)]
 
 
-def slipping(slip):
-    return named(slip, lambda **case: jump_chain(**case, slip=slip))
+def processes(K=3, lam=4.0, mu=5.0, n0=2, horizon=100.0, rng=None):
+    """Uses SimPy, whose abandoned generators are finalised in the middle of later calls."""
+    world = simpy.Environment()
+    server = simpy.Resource(world)
+    times, states, lost = [0], [min(n0, K)], []
 
+    def record(step):
+        times.append(world.now)
+        states.append(states[-1] + step)
 
-def changing(name, change):
-    """Run a right simulator on other arguments than those that were asked for."""
-    return named(name, lambda **case: jump_chain(**{**case, **change(case)}))
+    def customer():
+        with server.request() as turn:
+            yield turn
+            yield world.timeout(rng.exponential(1 / mu))
+        record(-1)
+
+    def door():
+        while True:
+            yield world.timeout(rng.exponential(1 / lam))
+            lost.append(states[-1] == K)
+            if not lost[-1]:
+                record(+1)
+                world.process(customer())
+
+    for process in [door] + [customer] * states[0]:
+        world.process(process())
+    world.run(horizon)
+    return times, states, len(lost), sum(lost)
 
 
 def clock(factor):
     return changing(
-        f"clock times {factor}", lambda c: dict(lam=c["lam"] * factor, mu=c["mu"] * factor)
+        f"clock times {factor}",
+        jump_chain,
+        lambda c: dict(lam=c["lam"] * factor, mu=c["mu"] * factor),
     )
 
 
@@ -156,39 +182,55 @@ RIGHT = [
     ("mm1k", two_clocks),
     ("mm1k", uniformised),
     ("mm1k", by_customer),
+    ("mm1k", processes),
     ("estimate_loss", named("plain", lambda arrivals, losses: losses / arrivals)),
     ("estimate_loss", named("renamed", lambda came, lost: 1 - np.float64(came - lost) / came)),
 ]
 
 WRONG = [
-    ("mm1k", "rate used as mean", slipping("rate as mean")),
+    ("mm1k", "rate used as mean", slipping(jump_chain, "rate as mean")),
     (
         "mm1k",
         "rate used as mean",
-        changing("both clocks", lambda c: dict(lam=1 / c["lam"], mu=1 / c["mu"])),
+        changing("both clocks", jump_chain, lambda c: dict(lam=1 / c["lam"], mu=1 / c["mu"])),
     ),
-    ("mm1k", "K off by one", slipping("one place more")),
-    ("mm1k", "K off by one", slipping("one place fewer")),
-    ("mm1k", "lost customer not counted as an arrival", slipping("lost not counted")),
-    ("mm1k", "departure from an empty system", slipping("leaves when empty")),
-    ("mm1k", "start above K", slipping("start not cut")),
-    ("mm1k", "event past the horizon", slipping("records past horizon")),
-    ("mm1k", "event past the horizon", slipping("counts past horizon")),
+    (
+        "mm1k",
+        "rate used as mean",
+        changing("lam only", two_clocks, lambda c: dict(lam=1 / c["lam"])),
+    ),
+    ("mm1k", "rate used as mean", changing("mu only", two_clocks, lambda c: dict(mu=1 / c["mu"]))),
+    ("mm1k", "nobody served at the start", slipping(two_clocks, "no first departure")),
+    ("mm1k", "K off by one", slipping(jump_chain, "one place more")),
+    ("mm1k", "K off by one", slipping(jump_chain, "one place fewer")),
+    ("mm1k", "lost customer not counted as an arrival", slipping(jump_chain, "lost not counted")),
+    ("mm1k", "departure from an empty system", slipping(jump_chain, "leaves when empty")),
+    ("mm1k", "start above K", slipping(jump_chain, "start not cut")),
+    ("mm1k", "event past the horizon", slipping(jump_chain, "records past horizon")),
+    ("mm1k", "event past the horizon", slipping(jump_chain, "counts past horizon")),
     ("mm1k", "clock runs fast", clock(1.1)),
     ("mm1k", "clock runs slow", clock(0.9)),
-    ("mm1k", "stays not exponential", slipping("fixed stays")),
-    ("mm1k", "stays not exponential", slipping("uniform stays")),
-    ("mm1k", "one draw used twice", slipping("one uniform")),
-    ("mm1k", "same run every time", slipping("fixed seed")),
-    ("mm1k", "wrong stay when empty", slipping("busy rate when empty")),
-    ("mm1k", "wrong service rate", slipping("many servers")),
-    ("mm1k", "losses not counted", slipping("no arrivals when full")),
-    ("mm1k", "rates swapped", changing("swapped", lambda c: dict(lam=c["mu"], mu=c["lam"]))),
-    ("mm1k", "K ignored", changing("K always 3", lambda c: dict(K=3))),
-    ("mm1k", "wrong arrival rate", changing("lam always 4", lambda c: dict(lam=4))),
-    ("mm1k", "wrong service rate", changing("mu always 5", lambda c: dict(mu=5))),
-    ("mm1k", "wrong start", changing("n0 always 2", lambda c: dict(n0=2))),
-    ("mm1k", "stops early", changing("at 90%", lambda c: dict(horizon=0.9 * c["horizon"]))),
+    ("mm1k", "stays not exponential", slipping(jump_chain, "fixed stays")),
+    ("mm1k", "stays not exponential", slipping(jump_chain, "uniform stays")),
+    ("mm1k", "one draw used twice", slipping(jump_chain, "one uniform")),
+    ("mm1k", "same run every time", slipping(jump_chain, "fixed seed")),
+    ("mm1k", "wrong stay when empty", slipping(jump_chain, "busy rate when empty")),
+    ("mm1k", "wrong service rate", slipping(jump_chain, "many servers")),
+    ("mm1k", "losses not counted", slipping(jump_chain, "no arrivals when full")),
+    (
+        "mm1k",
+        "rates swapped",
+        changing("swapped", jump_chain, lambda c: dict(lam=c["mu"], mu=c["lam"])),
+    ),
+    ("mm1k", "K ignored", changing("K always 3", jump_chain, lambda c: dict(K=3))),
+    ("mm1k", "wrong arrival rate", changing("lam always 4", jump_chain, lambda c: dict(lam=4))),
+    ("mm1k", "wrong service rate", changing("mu always 5", jump_chain, lambda c: dict(mu=5))),
+    ("mm1k", "wrong start", changing("n0 always 2", jump_chain, lambda c: dict(n0=2))),
+    (
+        "mm1k",
+        "stops early",
+        changing("at 90%", jump_chain, lambda c: dict(horizon=0.9 * c["horizon"])),
+    ),
     ("mm1k", "fixed time steps", time_steps),
     ("mm1k", "losses disagree with the path", losses_from_formula),
     ("mm1k", "losses disagree with the path", losses_from_time_full),

@@ -1,0 +1,107 @@
+"""Right and wrong answers to lab 09."""
+
+import itertools
+import math
+from functools import partial
+
+import numpy as np
+from lab_samples import named
+
+import queuelab as ql
+
+
+def blocking(load, lines):
+    B = 1.0
+    for c in range(1, lines + 1):
+        B = load * B / (c + load * B)
+    return B
+
+
+def one_pass(load, target):
+    lines, B = 0, 1.0
+    while B > target:
+        lines += 1
+        B = load * B / (lines + load * B)
+    return lines
+
+
+def log_sums(load, target):
+    lines = np.arange(1, 2 * load + 50)
+    logs = np.append(0, np.cumsum(np.log(load / lines)))
+    return np.argmax(logs - np.logaddexp.accumulate(logs) <= np.log(target))
+
+
+def search(name, formula, start=lambda load: 1):
+    def answer(load, target):
+        return next(c for c in itertools.count(start(load)) if formula(load, c) <= target)
+
+    return named(name, answer)
+
+
+def factorials(load, lines):
+    terms = [load**n / math.factorial(n) for n in range(lines + 1)]
+    return terms[-1] / sum(terms)
+
+
+def calls_itself(load, target, lines=0, B=1.0):
+    if B <= target:
+        return lines
+    return calls_itself(load, target, lines + 1, load * B / (lines + 1 + load * B))
+
+
+def waiting(load, lines):
+    B = blocking(load, lines)
+    return B / (1 - load / lines * (1 - B)) if lines > load else 1
+
+
+def rounds(load, lines, retry, attempts=lambda retry, B: 1 / (1 - retry * B), most=10_000):
+    B = 0.0
+    for _ in range(most):
+        before, B = B, ql.erlang_b(load * attempts(retry, B), lines)
+        if abs(B - before) < 1e-10:
+            break
+    return B
+
+
+def bisection_on_load(load, lines, retry):
+    low, high = load, load / (1 - retry)
+    for _ in range(40):
+        total = (low + high) / 2
+        grows = load + retry * total * blocking(total, lines) > total
+        low, high = (total, high) if grows else (low, total)
+    return blocking(low, lines)
+
+
+def callers_lost(load, lines, retry):
+    B = rounds(load, lines, retry)
+    return B * (1 - retry) / (1 - retry * B)
+
+
+def attempting(name, attempts):
+    return named(name, partial(rounds, attempts=attempts))
+
+
+RIGHT = [
+    ("fewest_lines", one_pass),
+    ("fewest_lines", log_sums),
+    ("retry_blocking", rounds),
+    ("retry_blocking", bisection_on_load),
+]
+
+WRONG = [
+    ("fewest_lines", "off by one", named("one more", lambda **case: one_pass(**case) + 1)),
+    ("fewest_lines", "overflow", search("factorials", factorials)),
+    ("fewest_lines", "recursion too deep", calls_itself),
+    ("fewest_lines", "too slow", search("starts afresh", blocking)),
+    ("fewest_lines", "search starts at the load", search("from the load", blocking, math.ceil)),
+    ("fewest_lines", "Erlang C used", search("waiting", waiting)),
+    ("fewest_lines", "randomness ignored", named("the load", lambda load, target: math.ceil(load))),
+    ("fewest_lines", "calls queuelab", search("ql.erlang_b", ql.erlang_b)),
+    ("retry_blocking", "retries ignored", attempting("one attempt", lambda retry, B: 1)),
+    ("retry_blocking", "one round only", named("two passes", partial(rounds, most=2))),
+    ("retry_blocking", "stopped too soon", named("twenty passes", partial(rounds, most=20))),
+    ("retry_blocking", "only one retry each", attempting("1 + rB", lambda r, B: 1 + r * B)),
+    ("retry_blocking", "callers who got through retry", attempting("1 + r", lambda r, B: 1 + r)),
+    ("retry_blocking", "nobody gives up", attempting("retry is 1", lambda r, B: 1 / (1 - B))),
+    ("retry_blocking", "share of callers, not attempts", callers_lost),
+]
