@@ -5,8 +5,8 @@ import pandas as pd
 
 from .._arguments import Floats
 from .cells import Column, Kind
-from .headers import INSTANTS
 from .notes import Notes, quoted
+from .roles import INSTANTS
 from .table import Table
 from .units import LAYOUT, SECONDS, clock_in, unit_in
 
@@ -19,6 +19,7 @@ def nearby(values: Floats) -> Floats:
 def settle_thousands(table: Table, notes: Notes) -> None:
     """Decide, for each column, whether its 1,234 or 1.234 is a decimal or a whole number."""
     points = set().union(*(column.points for column in table.columns.values()))
+    groups = set().union(*(column.groups for column in table.columns.values()))
     for role, column in table.columns.items():
         doubtful = np.flatnonzero(column.doubtful)
         for mark in {",", "."} - points:
@@ -29,10 +30,13 @@ def settle_thousands(table: Table, notes: Notes) -> None:
             decimals = column.value
             thousands = np.where(rows, np.round(1000 * decimals), decimals)
             others = decimals[(column.kind == Kind.NUMBER) & ~rows & (decimals > 0)]
-            if role in INSTANTS and _ascends(decimals) != _ascends(thousands):
+            if mark in groups:
+                whole = True
+            elif role in INSTANTS and _ascends(decimals) != _ascends(thousands):
                 whole = _ascends(thousands)
             elif others.size:  # which reading is nearer in size to the rest of the column?
-                whole = bool(np.median(others) > 1000**0.5 * decimals[rows].min())
+                size = others.max() if column.points else np.median(others)
+                whole = bool(size > 1000**0.5 * decimals[rows].min())
             else:
                 whole = bool(points) or mark == table.separator == ","
             if whole:
@@ -118,7 +122,7 @@ def _instant_reading(table: Table, paired: list[Column], unit: str | None, notes
     values = first.value[first.kind == Kind.PAIR]
     back = np.flatnonzero(np.diff(values) < 0)
     turns = {(values[n] // 60, values[n + 1] // 60) for n in back[:10]}
-    reading = _evident(paired) or _from_service(table, unit)
+    reading = _evident(paired, notes) or _from_service(table, unit)
     if not reading and turns and turns <= {(23, 0), (12, 1)}:
         reading = "h:m"
         notes.add(f"Column {quoted(first.header)} turns over like a clock, so it was read as h:m.")
@@ -144,7 +148,7 @@ def settle_duration(column: Column, span: Floats | None, clock: str | None, note
     if pairs.any():
         values = np.where(pairs, column.value, np.nan)
         reading = stated or (None if span is None else _matching(values, span)) or clock
-        reading = reading or _evident([column])
+        reading = reading or _evident([column], notes)
         if not reading and full.any():  # 5:14 beside 0:04:50, or beside 1:02:10
             typical = np.median(column.value[full])
             reading = "m:s" if typical < 20 * np.nanmedian(values) else None
@@ -164,14 +168,20 @@ def settle_duration(column: Column, span: Floats | None, clock: str | None, note
                 )
 
 
-def _evident(columns: list[Column]) -> str | None:
+def _evident(columns: list[Column], notes: Notes) -> str | None:
     """Minutes have no decimals, and a day has no 25th hour."""
     for column in columns:
         values = column.value[column.kind == Kind.PAIR]
         if stated := {"h": "h:m", "min": "m:s", "s": "m:s"}.get(unit_in(column.header) or ""):
             return stated
         late = np.count_nonzero(values >= 25 * 60)
-        if (values % 1).any() or late > 1 or late > len(values) / 10:
+        if (values % 1).any():
+            return "m:s"
+        if late > 1 or late > len(values) / 10:
+            notes.add(
+                f"Column {quoted(column.header)} runs past 24:00, so it was read as minutes and"
+                " seconds. If they are hours, pass clock='h:m'."
+            )
             return "m:s"
     return None
 

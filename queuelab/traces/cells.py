@@ -75,6 +75,7 @@ class Column:
         self.sure: Mask = np.zeros(size, dtype=bool)  # it cannot be from a 12-hour watch
         self.doubtful: Mask = np.zeros(size, dtype=bool)  # 1,234: held as a decimal for now
         self.points: set[str] = set()  # decimal marks that are beyond doubt
+        self.groups: set[str] = set()  # and likewise the marks between thousands
 
         shapes = "\0".join(self.text).translate(_ZEROS).split("\0")[:size]
         codes, distinct = pd.factorize(np.array(shapes, dtype=object))
@@ -106,6 +107,7 @@ class Column:
         if point and not self.doubtful[rows].all():
             self.points.add(point)
         if group:
+            self.groups.add(group)
             cells = [cell.replace(group, "") for cell in cells]
         if point == ",":
             cells = [cell.replace(",", ".") for cell in cells]
@@ -129,9 +131,11 @@ class Column:
 
         def text(name: str) -> Cells:
             first, last = parts.get(name, (0, 0))
-            shared: dict[str, str] = {}  # one string for each date, not one for each row
-            pieces = (cell[first:last] for cell in cells)
-            return np.array([shared.setdefault(each, each) for each in pieces], dtype=object)
+            # Neighbours mostly share a date, so cut out one string for each run of them.
+            changes = (digits[1:, first:last] != digits[:-1, first:last]).any(axis=1)
+            heads = np.flatnonzero(np.concatenate([[True], changes]))
+            pieces = np.array([cells[row][first:last] for row in heads], dtype=object)
+            return np.repeat(pieces, np.diff(heads, append=len(cells)))
 
         a, b, c = number("a"), number("b"), number("c")
         fraction = number("fraction") / 10.0 ** len(match["fraction"] or "")
@@ -166,10 +170,12 @@ def _tidy(cells: Sequence[str]) -> list[str]:
     if not joined.isascii():
         joined = unicodedata.normalize("NFKC", joined).replace("−", "-").replace("’", "'")
         joined = re.sub("[\u200b\u200e\u200f]", "", joined)
-    # A spreadsheet may keep a value as text by writing '7:02 or ="7:02".
-    return [
-        cell.strip(' \t\r\n"=').lstrip("'") for cell in joined.lower().split("\0")[: len(cells)]
-    ]
+    tidy = joined.lower().split("\0")[: len(cells)]
+    padded = joined != joined.strip() or "\0 " in joined or " \0" in joined
+    if padded or any(mark in joined for mark in "\t\r\n\"='"):
+        # A spreadsheet may keep a value as text by writing '7:02 or ="7:02".
+        return [cell.strip(' \t\r\n"=').lstrip("'") for cell in tidy]
+    return tidy
 
 
 def _is_pair(match: re.Match[str]) -> bool:

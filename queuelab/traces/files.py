@@ -17,7 +17,9 @@ from .text import decode, split_rows
 
 MOST_BYTES = 200_000_000
 MOST_ROWS = 5_000_000
-MOST_CELLS = 100_000_000
+MOST_CELLS = 100_000_000  # in a workbook
+MOST_LETTERS = 100_000  # on one line of text
+_NO_DATE = pd.Timestamp("1900-01-01")  # the date that pandas gives to a time without one
 
 Row: TypeAlias = tuple[int, Sequence[Any]]  # its line in the file, and its cells
 
@@ -44,6 +46,9 @@ def open_sheets(source: Any, names: list[str]) -> list[Sheet]:
         )
     text = decode(data, names)
     _check_size("The file has", text.count("\n") - 1, MOST_ROWS, "rows")
+    if len(text) > MOST_LETTERS:
+        longest = max(map(len, text.split("\n")))
+        _check_size("One line of the file has", longest, MOST_LETTERS, "characters")
     separator, rows = split_rows(text)
     return [Sheet(rows, separator=separator)]
 
@@ -113,6 +118,8 @@ def _frame_rows(frame: pd.DataFrame) -> Iterator[Row]:
 def _frame_cells(column: pd.Series) -> list[Any]:
     if column.dtype.kind != "M":
         return column.tolist()
+    if not column.dt.tz and (column.dropna().dt.normalize() == _NO_DATE).all():
+        return (column - _NO_DATE).tolist()
     zone = "UTC" if column.dt.tz else "naive"
     instants = (column.dt.tz_convert(None) if column.dt.tz else column).to_numpy()
     return np.datetime_as_string(instants, timezone=zone).tolist()  # type: ignore[call-overload]

@@ -5,11 +5,11 @@ import numpy as np
 from .._arguments import Floats
 from .ambiguity import settle_duration, settle_instants, settle_numbers_as_times, settle_thousands
 from .cells import Column, Kind
-from .headers import DURATIONS, INSTANTS
 from .notes import Notes, quoted
+from .roles import DURATIONS, INSTANTS
 from .table import Table
 from .timeline import to_seconds
-from .units import SECONDS, unit_in
+from .units import SECONDS, clock_in, unit_in
 
 
 def measure(
@@ -19,6 +19,16 @@ def measure(
     settle_thousands(table, notes)
     settle_numbers_as_times(table, unit, clock, notes)
     columns = table.columns
+    open_pairs = {
+        role
+        for role, column in columns.items()
+        if (column.kind == Kind.PAIR).any() and not clock_in(column.header)
+    }
+    if clock and "arrival" in open_pairs and "service" in open_pairs and "end" not in columns:
+        notes.add(
+            f"Arrivals and services were both read as {clock}. If they differ, say so in a"
+            " header, as in 'service (mm:ss)'."
+        )
     timed = {role for role, column in columns.items() if _holds_times(column, role, unit)}
     stated = {role: _stated_unit(column) for role, column in columns.items() if role not in timed}
     if unit and stated and all(stated.values()) and unit not in stated.values():
@@ -62,7 +72,8 @@ def measure(
         if timed or (role in INSTANTS and np.nanmin(values[role]) > 20_000):  # a date, perhaps
             raise ValueError(
                 f"Column {name} holds plain numbers, and nothing says how they compare with the"
-                " other times. Give their unit, such as unit='s' or unit='min'."
+                " other times. Give their unit, such as unit='s', unit='min', or unit='d' for a"
+                " spreadsheet's day numbers."
             )
         notes.add(f"Column {name} has no unit, so it was read in {target}. If not, pass unit=.")
     return {role: _convert(each, units[role], target) for role, each in values.items()}, target

@@ -96,11 +96,12 @@ def _check_vague_arrivals(table: Table, values: dict[str, Any]) -> None:
     if not table.vague or "arrival" not in values:
         return
     column = table.columns["arrival"]
-    if pd.notna(column.date).any() or len(values) > 1:
+    if pd.notna(column.date).any():
         return
     steps = np.diff(values["arrival"][~np.isnan(values["arrival"])])
     of_day = (column.kind == Kind.CLOCK).any() and np.nanmedian(column.value) > 3 * 3600
-    if not of_day and np.count_nonzero(steps < 0) > 0.1 * len(steps):
+    # One step back is a row out of order, if the table has room for one.
+    if not of_day and np.count_nonzero(steps < 0) > max(len(steps) > 5, 0.1 * len(steps)):
         name = quoted(column.header)
         raise ValueError(
             f"Column {name} could hold service times, gaps or arrivals. Say which with"

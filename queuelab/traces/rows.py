@@ -4,8 +4,8 @@ import numpy as np
 
 from .._arguments import Floats
 from .cells import Column, Kind
-from .headers import INSTANTS
 from .notes import Mask, Notes, quoted
+from .roles import INSTANTS
 from .slips import HOUR, backwards, out_of_place
 from .units import words
 

@@ -49,7 +49,9 @@ def mend_first_column(
     suspects = out_of_place(t) | (abs(witness - t) > HOUR / 2)
     fits = suspects & (moved <= high) & (high - low <= HOUR / 2) & (abs(moved - t) > HOUR / 2)
     rest = t[~fits] if (~fits).any() else t
-    outside = (t < rest.min() - reach) | (t > rest.max() + reach)
+    earliest, latest = rest.min() - reach, rest.max() + reach
+    fits &= ~np.isnan(witness) | ((earliest <= moved) & (moved <= latest))
+    outside = (t < earliest) | (t > latest)
     sure = fits & np.where(np.isnan(witness), outside, (mended_stay < HOUR) & (mended_stay < stay))
     times[role][rows[sure]] = (t + HOUR * np.round((moved - t) / HOUR))[sure]
 

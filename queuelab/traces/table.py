@@ -1,21 +1,22 @@
-"""Find the table in a sheet: its header, the columns that matter, and the rows that are data."""
+"""Take from a sheet the columns that matter, and the rows that may be customers."""
 
 import re
-from collections.abc import Iterator
-from dataclasses import dataclass, field
+from collections import deque
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 from itertools import chain, islice
+from operator import itemgetter
 from typing import Any
 
 import numpy as np
 
-from .cells import MISSING, Column, Kind, is_value
+from .cells import Column, Kind, is_value
 from .files import Row, Sheet, as_text
-from .headers import PARTIAL, VAGUE, Choice, choose, date_columns, listed
+from .header import Header, find_header
 from .notes import Notes, quoted
-from .totals import is_label, totals_rows
-from .units import LAYOUT, UNITS, words
-
-_HEAD = 200  # the header is looked for in this many rows
+from .roles import PARTIAL, VAGUE, date_columns, is_date, listed
+from .totals import label_in, totals_rows
+from .units import words
 
 
 @dataclass
@@ -26,27 +27,14 @@ class Table:
     separator: str | None
 
 
-@dataclass
-class _Header:
-    sheet: Sheet
-    names: list[str]
-    below: list[Row]
-    chosen: dict[str, Choice] = field(default_factory=dict)
-    values: int = 0  # how many rows below hold a value in a chosen column
-    problem: str = "No column has a name that says what it holds"
-
-    def score(self) -> tuple[bool, bool, int, int]:
-        fit = sum(choice.fit for choice in self.chosen.values())
-        return self.values > 0, self.values > 2, fit, self.values
-
-
 def read_table(sheets: list[Sheet], named: dict[str, Any], notes: Notes) -> Table:
     """Return the chosen columns of the best table, without its empty rows and totals."""
-    headers = [header for sheet in sheets if (header := _find_header(sheet, named))]
+    headers = [header for sheet in sheets if (header := find_header(sheet, named))]
     if not headers:
         raise ValueError("The file is empty. It needs a header, then a row for each customer.")
-    header = max(headers, key=_Header.score)
+    header = max(headers, key=Header.score)
     names, chosen = header.names, header.chosen
+    _set_aside_bare_dates(header)
     if not chosen:
         raise ValueError(
             f"{header.problem}. The columns are {listed(names)}. Name one with arrival=, start=,"
@@ -75,118 +63,60 @@ def read_table(sheets: list[Sheet], named: dict[str, Any], notes: Notes) -> Tabl
     )
 
 
-def _find_header(sheet: Sheet, named: dict[str, Any]) -> _Header | None:
-    """Try each row of words near the top, and keep the one that best names the values below it."""
-    texts = ((line, [as_text(cell) for cell in cells]) for line, cells in sheet.rows)
-    head = list(islice((row for row in texts if "".join(row[1]).strip()), _HEAD))
-    if not head:
-        return None
-    values = [{n for n, cell in enumerate(cells) if is_value(cell)} for _, cells in head]
-    filled = [{n for n, cell in enumerate(cells) if _says_something(cell)} for _, cells in head]
-    candidates = []
-    for row, (_, cells) in enumerate(head):
-        if len(values[row]) * 3 >= len(filled[row]) or (row and _holds_units(cells)):
-            continue
-        names, first = [cell.strip() for cell in cells], row + 1
-        if first < len(head) and _holds_units(head[first][1]):
-            for position, unit in enumerate(head[first][1][: len(names)]):
-                if _says_something(unit):
-                    names[position] += f" ({unit.strip(' ()[]')})"
-            first += 1
-        data = next((n for n in range(first, len(head)) if values[n]), len(head))
-        if values[row] and data < len(head) and values[row] & values[data]:
-            continue  # a customer with more words than times
-        # A title is followed by a row of words that is at least as wide: the real header.
-        if data < len(head) and any(
-            len(filled[n]) >= len(filled[row]) and not head[n][1][0].startswith("#")
-            for n in range(first, data)
-        ):
-            continue
-        header = _Header(sheet, names, list(head[first:]))
-        _choose_columns(header, named, values[first:], filled[first:])
-        candidates.append(header)
-    if values[0] and not any(header.chosen for header in candidates):
-        names = [f"column {position}" for position in range(max(len(row[1]) for row in head))]
-        header = _Header(sheet, names, list(head), problem="The table has no header")
-        _choose_columns(header, named, values, filled)
-        if names == ["column 0"] and not named:
-            header.chosen, header.values = {"arrival": Choice(0, VAGUE)}, len(head)
-        if header.chosen or not candidates:
-            return header
-    if not any(header.chosen for header in candidates):
-        return max(candidates, key=lambda header: sum(map(bool, header.names)), default=None)
-    return max(reversed(candidates), key=_Header.score)
+def _set_aside_bare_dates(header: Header) -> None:
+    """A column called "Date" holds the arrivals only if it has times too, or is all there is."""
+    choice = header.chosen.get("arrival")
+    if choice and choice.fit == VAGUE and len(header.chosen) > 1:
+        n = choice.position
+        cells = [row[n] for _, row in header.below if len(row) > n]
+        if is_date(words(header.names[n])) and not re.search(r":(?!00)[0-5]\d", " ".join(cells)):
+            del header.chosen["arrival"]
 
 
-def _choose_columns(
-    header: _Header, named: dict[str, Any], values: list[set[int]], filled: list[set[int]]
-) -> None:
-    with_values, with_text = set().union(*values), set().union(*filled)
-    usable = [n in with_values or n not in with_text for n in range(len(header.names))]
-    try:
-        header.chosen = choose(header.names, named, usable)
-    except LookupError as error:
-        header.problem = str(error)
-        return
-    # A column that is plainly named but unreadable must be reported, not passed over.
-    taken = {choice.position for choice in header.chosen.values()}
-    for role, choice in choose(header.names, named, [True] * len(usable)).items():
-        digits = (
-            re.search(r"\d", as_text(cells[choice.position]))
-            for _, cells in header.below
-            if len(cells) > choice.position
-        )
-        fresh = role not in header.chosen and choice.position not in taken
-        if fresh and choice.fit > PARTIAL and role != "gap" and any(digits):
-            header.chosen[role] = choice
-    header.values = sum(bool(taken & row) for row in values)
-
-
-def _says_something(cell: str) -> bool:
-    return cell.strip().lower() not in MISSING
-
-
-def _holds_units(cells: Any) -> bool:
-    said = [word for cell in cells for word in words(LAYOUT.sub("s", cell))]
-    return any(word in UNITS for word in said) and all(
-        word in UNITS or word in ("in", "no", "time", "wh", "w", "kg") for word in said
-    )
-
-
-def _blocks(header: _Header) -> Iterator[list[Row]]:
-    rows = chain(header.below, header.sheet.rows)
+def _blocks(header: Header) -> Iterator[list[Row]]:
+    """Yield the rows that are not empty, a few at a time, none narrower than the header."""
+    source, width = chain(header.below, header.sheet.rows), len(header.names)
+    join = _join_typed if header.sheet.separator is None else "".join
     # Small blocks are gone before the garbage collector has to look at them twice.
-    while block := list(islice(rows, 250)):
-        yield block
+    while block := list(islice(source, 250)):
+        yield [
+            (line, row if len(row) >= width else [*row, *[""] * (width - len(row))])
+            for line, row in block
+            if join(row).strip()
+        ]
 
 
-def _collect(header: _Header, positions: list[int], notes: Notes) -> dict[int, list[str]]:
+def _join_typed(row: Any) -> str:
+    return next((text for cell in row if (text := as_text(cell).strip())), "")
+
+
+def _collect(header: Header, positions: list[int], notes: Notes) -> dict[int, list[str]]:
     """Keep the cells at these positions, for each row that may be a customer."""
-    width, typed = len(header.names), header.sheet.separator is None
+    width, separator = len(header.names), header.sheet.separator
     cells: dict[int, list[str]] = {position: [] for position in positions}
     lines: list[int] = []
     labels: dict[int, str] = {}
     spilt: list[int] = []
-    last: list[list[str]] = []
+    tail: deque[Sequence[Any]] = deque(maxlen=30)
+
+    def label(rows: list[Sequence[Any]]) -> str | None:
+        # Further right, "Total" may belong to a calculation beside the table.
+        left = chain.from_iterable(map(itemgetter(slice(positions[-1] + 1)), rows))
+        return label_in(left if separator else (cell for cell in left if isinstance(cell, str)))
+
     for block in _blocks(header):
-        rows = []
-        for line, row in block:
-            joined = "\0".join([c for c in row if isinstance(c, str)] if typed else row)
-            if not joined.strip("\0 \t") and not (typed and any(as_text(c).strip() for c in row)):
-                continue
-            if len(row) < width:
-                row = [*row, *[""] * (width - len(row))]
-            elif len(row) > width and header.sheet.separator in (",", " "):
-                if any(map(is_value, row[width:])):
-                    spilt.append(len(lines))
-            if label := is_label(joined):
-                labels[len(lines)] = label
-            lines.append(line)
-            rows.append(row)
+        rows = [row for _, row in block]
+        if label(rows):
+            labels |= {n: word for n, row in enumerate(rows, len(lines)) if (word := label([row]))}
+        if separator in (",", " ") and max(map(len, rows), default=0) > width:
+            spilt += [
+                n for n, row in enumerate(rows, len(lines)) if any(map(is_value, row[width:]))
+            ]
+        lines += [line for line, _ in block]
+        tail += rows
         for position, column in cells.items():
-            picked = [row[position] for row in rows]
-            column.extend(map(as_text, picked) if typed else picked)
-        last = [*last, *([as_text(cell) for cell in row] for row in rows[-2:])][-2:]
+            picked = map(itemgetter(position), rows)
+            column.extend(picked if separator else map(as_text, picked))
 
     notes.lines = np.array(lines, dtype=np.int64)
     uneven = np.isin(np.arange(len(lines)), spilt)
@@ -197,7 +127,11 @@ def _collect(header: _Header, positions: list[int], notes: Notes) -> dict[int, l
         )
     notes.about(uneven, "Left out, as there are more values than the header has names")
     timed = [cells[choice.position] for choice in header.chosen.values()]
-    totals = totals_rows(timed, labels, last)
+    named = [n for n, name in enumerate(header.names) if name or n <= positions[-1]]
+    first = [row[0].strip() for _, row in header.below[:3]]
+    numbered = 0 not in positions and len(first) > 1 and all(map(str.isdigit, first[:2]))
+    last = [[as_text(row[n]) for n in named] for row in tail]
+    totals = totals_rows(timed, labels, last, numbered)
     notes.about(totals, "Left out as a total or other summary")
     keep = ~(uneven | totals)
     if keep.all():

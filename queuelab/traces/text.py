@@ -5,11 +5,13 @@ import csv
 import re
 from collections.abc import Iterator
 from itertools import islice
+from operator import methodcaller
+from statistics import mode
 
 import charset_normalizer
 
 from .cells import is_value
-from .headers import choose
+from .roles import choose
 from .units import UNITS, words
 
 _MARKS = {
@@ -30,8 +32,9 @@ def decode(data: bytes, names: list[str]) -> str:
     """Return the text, with every line ending in a plain line feed."""
     text = data.decode(_encoding(data, names), errors="replace").replace("\ufeff", "")
     text = text.rstrip("\0\x1a")
-    if "\0" in text:
+    if len(re.findall("[\0-\x08\x0e-\x1f]", text[:5000])) > max(2, len(text[:5000]) / 50):
         raise ValueError("This is not a text table or an xlsx workbook. Save it as .csv or .xlsx.")
+    text = text.replace("\0", "\ufffd")
     for line_end in "\r\r\n", "\r\n", "\r", "\x85", "\u2028":
         text = text.replace(line_end, "\n")
     return text
@@ -74,8 +77,9 @@ def split_rows(text: str) -> tuple[str, Iterator[tuple[int, list[str]]]]:
     if separator.startswith(" "):
         cut = re.compile(separator).split
         return " ", ((n, cut(line.strip())) for n, line in enumerate(lines, start=1))
-    if '"' in text:
-        _drop_stray_quotes(lines, separator)
+    if '"' not in text:
+        return separator, enumerate(map(methodcaller("split", separator), lines), start=1)
+    _drop_stray_quotes(lines, separator)
     return separator, _rows(lines, separator)
 
 
@@ -135,15 +139,17 @@ def _separator_of_header(above: list[str]) -> str:
 
 def _drop_stray_quotes(lines: list[str], separator: str) -> None:
     """A quotation mark that is never closed would swallow the rows below it."""
-    odd = [n for n, line in enumerate(lines) if line.count('"') % 2]
+    odd = [n for n, line in enumerate(lines) if line.count('"') % 2][::-1]
+    usual = mode(line.count(separator) for line in islice(filter(None, lines), 200))
+
+    def is_whole_row(n: int) -> bool:
+        cells = lines[n].split(separator)
+        return len(cells) > usual and any(map(is_value, cells))
+
     while odd:
-        closes = odd.pop()
-        # The two ends of a remark that runs over several lines have no row of values between them.
-        if odd and not any(
-            sum(map(is_value, lines[n].split(separator))) > (n == closes)
-            and lines[n].count(separator) >= lines[odd[-1]].count(separator)
-            for n in range(odd[-1] + 1, closes + 1)
-        ):
+        opens = odd.pop()
+        # A remark may run over several lines, but then they add up to one row and no more.
+        if odd and sum(map(is_whole_row, range(opens, min(odd[-1], opens + 50) + 1))) <= 1:
             odd.pop()
         else:
-            lines[closes] = "".join(lines[closes].rsplit('"', 1))
+            lines[opens] = "".join(lines[opens].rsplit('"', 1))

@@ -8,7 +8,14 @@ from .ambiguity import nearby
 from .cells import Column
 from .dates import day_numbers, written_dates, zone_offsets
 from .notes import Notes, quoted
-from .slips import HOUR, is_shuffled, mend_first_column, mend_later_columns, note_long_stays
+from .slips import (
+    HOUR,
+    is_shuffled,
+    mend_first_column,
+    mend_later_columns,
+    note_long_stays,
+    out_of_place,
+)
 
 DAY = 24 * HOUR
 _TURNS = {HOUR: "a full hour", DAY / 2: "noon or midnight on a 12-hour watch", DAY: "midnight"}
@@ -54,6 +61,9 @@ def to_seconds(
     if not stopwatch:
         mended = mend_first_column(times, columns, period, notes)
         turned &= ~(mended | np.roll(mended, 1))
+        for role in later:  # the slip may have passed for a turn of the clock
+            extra = np.round((times[role] - times[guide])[mended] / period)
+            times[role][mended] -= period * extra
     carried = {}
     for role in later:
         lag = times[role] - times[guide]
@@ -140,6 +150,8 @@ def _count_turns(times: Floats, day: Floats, period: float, notes: Notes) -> Flo
         turns[known] = _follow(t[::-1], new_day[::-1], period)[::-1]
     else:
         turns[known] = _follow(t, new_day, period)
+        if not new_day.any():
+            turns[known] += _bring_in_strays(t + period * turns[known], period)
     return nearby(turns)
 
 
@@ -150,6 +162,16 @@ def _cut_at_longest_pause(t: Floats, period: float) -> Floats:
     if pauses.max() > 2 * overnight and pauses.max() > period / 12:
         return (t <= ordered[pauses.argmax()]).astype(float)
     return np.zeros(len(t))
+
+
+def _bring_in_strays(t: Floats, period: float) -> Floats:
+    """A row far from its place belongs to whichever turn of the clock puts it among the others."""
+    stray = out_of_place(t)
+    if stray.all():
+        return np.zeros(len(t))
+    low, high = t[~stray].min(), t[~stray].max()
+    later, earlier = (t < low) & (t + period <= high), (t > high) & (t - period >= low)
+    return (later & (t + period >= low)).astype(float) - (earlier & (t - period <= high))
 
 
 def _follow(t: Floats, new_day: Floats, period: float) -> Floats:

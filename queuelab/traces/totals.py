@@ -1,6 +1,7 @@
 """Tell a row of totals or averages from a customer."""
 
 import re
+from collections.abc import Iterable
 
 import numpy as np
 
@@ -15,34 +16,45 @@ _STATISTICS = (
     "averages?|avg|mean|median|mittelwert|durchschnitt|moyenne|media|média|promedio|среднее|平均"
     r"|std\.? ?dev|st\.?dev|std|sd|standard deviation|variance|count|min|max|minimum|maximum"
 )
-_LABEL = re.compile(rf"\0[ #]*({_TOTALS}|{_STATISTICS})\b[^\0]{{0,25}}(?![^\0])")
+_LABEL = re.compile(rf"\0(?!\d)[ #]*({_TOTALS}|{_STATISTICS})\b[^\0]{{0,25}}(?![^\0])")
 
 
-def is_label(joined: str) -> str | None:
-    """Return the word, if one of these cells (joined by NUL) begins with "Total" or the like."""
-    match = _LABEL.search("\0" + joined.lower())
+def label_in(cells: Iterable[str]) -> str | None:
+    """Return the cell, if there is one, that begins with "Total", "Mean" or the like."""
+    match = _LABEL.search("\0" + "\0".join(cells).lower())
     return match[0].strip("\0 #:=") if match else None
 
 
-def totals_rows(columns: list[list[str]], labels: dict[int, str], last: list[list[str]]) -> Mask:
-    """Mark the summary rows. `labels` is by row, and `last` holds the last two rows in full."""
+def totals_rows(
+    columns: list[list[str]], labels: dict[int, str], tail: list[list[str]], numbered: bool
+) -> Mask:
+    """Mark the summary rows.
+
+    `labels` is by row, and `tail` holds the last few rows in full. `numbered` says that the first
+    column is there to number the customers, so that a word in it is a label in any language.
+    """
     size = len(columns[0])
     totals = np.zeros(size, dtype=bool)
-    foot = size
-    while foot - 1 in labels or (foot and not any(column[foot - 1].strip() for column in columns)):
-        foot -= 1
     # A word that customers' rows use too is a name or a remark: "Max", "average".
-    ordinary = {label for row, label in labels.items() if row < foot}
-    plain = {row for row, label in labels.items() if re.fullmatch(_TOTALS, label)}
-    for row, label in labels.items():
-        if row in plain:
-            totals[row] = len(plain) <= size / 2
-        elif row >= foot > 0 and label not in ordinary:
-            alone = len(labels) - len(ordinary) == 1 and label in ("max", "min")
-            totals[row] = not (alone and _filled(last[-1]) >= _filled(last[0]))
+    ordinary = {label for row, label in labels.items() if row < size - len(tail)}
+    foot = {}
+    for row, cells in zip(range(size - 1, 0, -1), reversed(tail), strict=False):
+        worded = numbered and re.fullmatch(r"[^\W\d]\D*", cells[0].strip())
+        if label := cells[0] if worded else label_in(cells):
+            foot[row] = label
+        elif any(column[row].strip() for column in columns):
+            ordinary |= {label_in(each) or "" for each in tail[: row - size + len(tail)]}
+            break
+    else:
+        ordinary |= {label_in(each) or "" for each in tail[:1]}
+    sparse = len(tail) > 1 and _filled(tail[-1]) < _filled(tail[-2])
+    if list(foot.values()) != ["max"] or sparse:
+        totals[[row for row, label in foot.items() if label not in ordinary]] = True
+    plain = [row for row, label in labels.items() if re.fullmatch(_TOTALS, label)]
+    if len(plain) <= size / 2:
+        totals[plain] = True
     if size > 3 and not totals.any():
-        sparse = _filled(last[-1]) < _filled(last[0])
-        totals[-1] = (sparse or size > 5) and _ends_in_sums(columns)
+        totals[-1] = (sparse or (size > 5 and not numbered)) and _ends_in_sums(columns)
     return totals
 
 

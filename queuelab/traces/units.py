@@ -44,8 +44,11 @@ def unit_in(header: str) -> str | None:
     header = LAYOUT.sub(" ", header)
     outside = words(BRACKETS.sub(" ", header))
     # A letter or two means a unit only in brackets or at the end.
-    places = words(" ".join(BRACKETS.findall(header))) + outside[-1:]
-    places += [word for word in outside if len(word) > 3 or word in ("ms", "sec")]
+    places = words(" ".join(BRACKETS.findall(header)))
+    places += outside[-1:] if outside[1:] and outside[-1] != "d" else []
+    places += [
+        word for word in outside if len(word) > 3 or word in ("ms", "sec") or outside == ["min"]
+    ]
     return next((UNITS[word] for word in places if word in UNITS), None)
 
 

@@ -111,6 +111,8 @@ def test_size_limits(tmp_path, monkeypatch):
         ql.read_trace(large)
     with pytest.raises(ValueError, match="Unpacked.*limit is 1 MB"):
         ql.read_trace(packed)
+    with pytest.raises(ValueError, match="limit is 100,000 characters"):
+        ql.read_trace(io.StringIO("1," * 50_001))
     with pytest.raises(ValueError, match="limit is 100 rows"):
         ql.read_trace(io.StringIO("arrival\n" + "1\n" * 101))
 

@@ -53,7 +53,7 @@ def choose(headers: list[str], named: dict[str, Any], usable: list[bool]) -> dic
         shared = (taken.get(position), role) == ("start", "arrival")
         if role and role not in chosen and usable[position] and (shared or position not in taken):
             said = words(header)
-            rank = fit, not _is_date(said), "service" in said
+            rank = fit, not is_date(said), "service" in said
             found.setdefault(role, []).append((rank, position))
     for role, ranked in found.items():
         best = max(rank for rank, _ in ranked)
@@ -75,7 +75,7 @@ def date_columns(headers: list[str], chosen: dict[str, Choice]) -> dict[str, int
     dates: dict[str, int] = {}
     for position, header in enumerate(headers):
         said = words(BRACKETS.sub(" ", header))
-        if roles and position not in taken and _is_date(said):
+        if roles and position not in taken and is_date(said):
             role = next((_ROLE_OF[word] for word in said if word in _ROLE_OF), None)
             if role in roles:
                 dates[role] = position
@@ -91,7 +91,7 @@ def listed(headers: list[str]) -> str:
     return ", ".join(names[:20]) + (", ..." if len(names) > 20 else "")
 
 
-def _is_date(said: list[str]) -> bool:
+def is_date(said: list[str]) -> bool:
     return bool(_DATE_WORDS.intersection(said)) and "time" not in said
 
 
@@ -124,9 +124,8 @@ def _role_of(header: str) -> tuple[str | None, int]:
         return ("arrival", VAGUE) if timed and "day" not in said[:1] else (None, 0)
     roles = {_ROLE_OF[word] for word in core if word in _ROLE_OF}
     role = next((role for role in _KEYWORDS if role in roles), None)
-    other = _OTHER.intersection(core) - (
-        {"line", "queue", "system"} if role == "arrival" else set()
-    )
+    places = {"arrival": {"line", "queue", "system"}, "end": {"system"}}.get(role or "", set())
+    other = _OTHER.intersection(core) - places
     if role is None or other or {"start", "end"} <= roles:
         return None, 0
     if role == "gap" and {"inter", "between"} & set(core) and roles & {"end", "service"}:

@@ -1,0 +1,108 @@
+"""Find a sheet's header, among the titles, remarks and rows of units at its top."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from itertools import islice
+from typing import Any
+
+from .cells import MISSING, is_value
+from .files import Row, Sheet, as_text
+from .roles import EXACT, VAGUE, Choice, choose
+from .units import LAYOUT, UNITS, words
+
+_HEAD = 200  # the header is looked for in this many rows
+
+
+@dataclass
+class Header:
+    """A row that may be the header, and what follows if it is."""
+
+    sheet: Sheet
+    names: list[str]
+    below: Sequence[Row]  # the rows under it that have been taken from the sheet already
+    chosen: dict[str, Choice] = field(default_factory=dict)
+    values: int = 0  # how many of those hold a value in a chosen column
+    problem: str = "No column has a name that says what it holds"
+
+    def score(self) -> tuple[bool, bool, int, int]:
+        fit = sum(choice.fit for choice in self.chosen.values())
+        return self.values > 0, self.values > 2, fit, self.values
+
+
+def find_header(sheet: Sheet, named: dict[str, Any]) -> Header | None:
+    """Try each row of words near the top, and keep the one that best names the values below it."""
+    texts = ((line, [as_text(cell) for cell in cells]) for line, cells in sheet.rows)
+    head = list(islice((row for row in texts if "".join(row[1]).strip()), _HEAD))
+    if not head:
+        return None
+    rows = [cells for _, cells in head]
+    values = [{n for n, cell in enumerate(cells) if is_value(cell)} for cells in rows]
+    filled = [{n for n, cell in enumerate(cells) if _says_something(cell)} for cells in rows]
+    candidates = []
+    for row, cells in enumerate(rows):
+        if len(values[row]) * 3 >= len(filled[row]) or (row and _holds_units(cells)):
+            continue
+        names, first = [cell.strip() for cell in cells], row + 1
+        if row and len(filled[row - 1]) > 1 and not values[row - 1]:  # a header on two rows
+            for position in filled[row - 1] & (set(range(len(names))) - filled[row]):
+                names[position] = rows[row - 1][position].strip()
+        width = sum(map(_says_something, names))
+        if first < len(rows) and _holds_units(rows[first]):
+            for position in filled[first] & set(range(len(names))):
+                names[position] += f" ({rows[first][position].strip(' ()[]')})"
+            first += 1
+        header = Header(sheet, names, head[first:])
+        _choose_columns(header, named, values[first:], filled[first:])
+        exact = any(choice.fit == EXACT for choice in header.chosen.values())
+        if data := next((n for n in range(first, len(rows)) if values[n]), None):
+            # A title has the real header below it: a row of words that is no narrower.
+            widths = [len(filled[n]) for n in range(first, data) if rows[n][0][:2] != "# "]
+            is_title = max(widths, default=0) >= width + exact
+            is_customer = values[row] & values[data] and not exact
+            if is_title or is_customer:
+                continue
+        candidates.append(header)
+
+    if any(header.chosen for header in candidates):
+        return max(reversed(candidates), key=Header.score)
+    if values[0] or not candidates:
+        names = [f"column {position}" for position in range(max(map(len, rows)))]
+        header = Header(sheet, names, head, problem="The table has no header")
+        _choose_columns(header, named, values, filled)
+        if len(names) == 1 and not named:
+            header.chosen, header.values = {"arrival": Choice(0, VAGUE)}, len(head)
+        if not candidates or (header.chosen and len(values[0]) == len(filled[0])):
+            return header
+    return max(candidates, key=lambda header: sum(map(bool, header.names)))
+
+
+def _choose_columns(
+    header: Header, named: dict[str, Any], values: list[set[int]], filled: list[set[int]]
+) -> None:
+    with_values, with_text = set().union(*values), set().union(*filled)
+    usable = [n in with_values or n not in with_text for n in range(len(header.names))]
+    try:
+        header.chosen = choose(header.names, named, usable)
+    except LookupError as error:
+        header.problem = str(error)
+        return
+    # A column that is plainly named but unreadable must be reported, not passed over.
+    taken = {choice.position for choice in header.chosen.values()}
+    for role, choice in choose(header.names, named, [True] * len(usable)).items():
+        cells = (row[choice.position] for _, row in header.below if len(row) > choice.position)
+        fresh = role not in header.chosen and choice.position not in taken and role != "gap"
+        if fresh and choice.fit == EXACT and any(re.match(r"\W*\d", cell) for cell in cells):
+            header.chosen[role] = choice
+    header.values = sum(bool(taken & row) for row in values)
+
+
+def _says_something(cell: str) -> bool:
+    return cell.strip().lower() not in MISSING
+
+
+def _holds_units(cells: list[str]) -> bool:
+    said = [word for cell in cells for word in words(LAYOUT.sub("s", cell))]
+    return any(word in UNITS for word in said) and all(
+        word in UNITS or word in ("in", "no", "time", "wh", "w", "kg") for word in said
+    )
