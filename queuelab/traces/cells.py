@@ -164,13 +164,14 @@ def is_value(cell: str) -> bool:
 
 
 def _tidy(cells: Sequence[str]) -> list[str]:
-    joined = "\0".join(cells)
+    joined = original = "\0".join(cells)
     if joined.count("\0") >= len(cells) > 0:
         joined = "\0".join(cell.replace("\0", " ") for cell in cells)
     if not joined.isascii():
         joined = unicodedata.normalize("NFKC", joined).replace("−", "-").replace("’", "'")
         joined = re.sub("[\u200b\u200e\u200f]", "", joined)
-    tidy = joined.lower().split("\0")[: len(cells)]
+    lower = joined.lower()
+    tidy = list(cells) if lower == original else lower.split("\0")[: len(cells)]
     padded = joined != joined.strip() or "\0 " in joined or " \0" in joined
     if padded or any(mark in joined for mark in "\t\r\n\"='"):
         # A spreadsheet may keep a value as text by writing '7:02 or ="7:02".

@@ -6,11 +6,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from .._arguments import Floats
 from .cells import Kind
 from .files import open_sheets
 from .measures import measure
 from .notes import Notes, quoted
-from .rows import customers
+from .roles import EXACT, VAGUE
+from .rows import customers, doubt_service
 from .table import Table, drop_empty_columns, read_table
 from .trace import Trace
 from .units import SECONDS, UNITS
@@ -69,7 +71,8 @@ def read_trace(
     table = read_table(sheets, named, notes)
     drop_empty_columns(table, notes)
     values, found_unit = measure(table, short_unit, dayfirst, clock, notes)
-    _check_vague_arrivals(table, values)
+    doubt_service(values, table.columns, "service" in named, notes)
+    _check_guesses(table, values, notes)
     arrays = customers(values, table.columns, "service" in named, notes)
     return Trace(
         arrays.get("arrival"),
@@ -91,19 +94,20 @@ def _column(role: str, name: Any, source: Any) -> str | int:
     return int(name)
 
 
-def _check_vague_arrivals(table: Table, values: dict[str, Any]) -> None:
-    """A column called "Times" holds arrivals only if its values rise, or are times of day."""
-    if not table.vague or "arrival" not in values:
-        return
-    column = table.columns["arrival"]
-    if pd.notna(column.date).any():
-        return
-    steps = np.diff(values["arrival"][~np.isnan(values["arrival"])])
-    of_day = (column.kind == Kind.CLOCK).any() and np.nanmedian(column.value) > 3 * 3600
-    # One step back is a row out of order, if the table has room for one.
-    if not of_day and np.count_nonzero(steps < 0) > max(len(steps) > 5, 0.1 * len(steps)):
-        name = quoted(column.header)
-        raise ValueError(
-            f"Column {name} could hold service times, gaps or arrivals. Say which with"
-            f" service={name}, gap={name} or arrival={name}."
-        )
+def _check_guesses(table: Table, values: dict[str, Floats], notes: Notes) -> None:
+    """Own up to each column that was chosen by a header that only hints at its role."""
+    for role, column in table.columns.items():
+        name, sure = quoted(column.header), table.fits[role] == EXACT
+        if (role, table.fits[role]) == ("arrival", VAGUE):
+            # "Times" holds arrivals only if its values are dated, are times of day, or rise.
+            steps = np.diff(values[role][~np.isnan(values[role])])
+            of_day = (column.kind == Kind.CLOCK).any() and np.nanmedian(column.value) > 3 * 3600
+            sure = bool(of_day or pd.notna(column.date).any())
+            if not sure and np.count_nonzero(steps < 0) > max(len(steps) > 5, 0.1 * len(steps)):
+                raise ValueError(
+                    f"Column {name} could hold service times, gaps or arrivals. Say which with"
+                    f" service={name}, gap={name} or arrival={name}."
+                )
+            sure = sure or len(steps) >= 10
+        if not sure:
+            notes.add(f"Column {name} was taken as the {role}. If that is wrong, use {role}=.")

@@ -16,8 +16,6 @@ def customers(
     """Return the arrays of a Trace: aligned, sorted, and counted from the first arrival."""
     if "gap" in values:
         _add_up_gaps(values, columns, notes)
-    if "service" in values and not service_named:
-        _doubt_service(values, columns, notes)
     instants = [role for role in INSTANTS if role in values]
     if instants == ["end"] and "service" not in values:
         raise ValueError(
@@ -94,8 +92,12 @@ def _add_up_gaps(values: dict[str, Floats], columns: dict[str, Column], notes: N
         notes.add("Gaps do not say when the first customer came, so start and end were not kept.")
 
 
-def _doubt_service(values: dict[str, Floats], columns: dict[str, Column], notes: Notes) -> None:
+def doubt_service(
+    values: dict[str, Floats], columns: dict[str, Column], named: bool, notes: Notes
+) -> None:
     """A column found by its name alone may hold the whole stay, or the time that service began."""
+    if named or "service" not in values:
+        return
     column = columns["service"]
     name = quoted(column.header)
     if "arrival" in columns and (column.kind == Kind.CLOCK).any() and "start" not in values:
@@ -109,14 +111,14 @@ def _doubt_service(values: dict[str, Floats], columns: dict[str, Column], notes:
                 )
     if values.keys() >= {"arrival", "end"} and "service" not in words(column.header):
         miss = abs(values["end"] - values["arrival"] - values["service"])
-        if np.sum(miss <= _tolerance(values, columns)) > 0.8 * np.sum(~np.isnan(miss)):
+        other = abs(values["end"] - values.get("start", np.nan) - values["service"])
+        tolerance = _tolerance(values, columns)
+        matches = np.sum(miss <= tolerance)
+        if matches > 0.8 * np.sum(miss >= 0) and matches > np.sum(other <= tolerance):
             notes.add(
                 f"Column {name} equals end - arrival, a sojourn, so it was not used. If nobody"
                 f" waited, pass service={name}."
             )
-            notes.sentences[:] = [
-                each for each in notes.sentences if f"{name} was taken" not in each
-            ]
             del values["service"], columns["service"]
 
 
@@ -169,13 +171,14 @@ def _reconcile(
             keep & (hours > 0) & (written >= 0) & (abs(span - written - HOUR * hours) <= tolerance)
         )
         values["end"][slip] -= HOUR * hours[slip]
-        span[slip] -= HOUR * hours[slip]
+        span[slip] = np.maximum(span[slip] - HOUR * hours[slip], 0)
         notes.about(slip, "Repaired a mistyped hour in the end, to fit the service time")
     name = quoted(columns["service"].header)
     used = name if named else "end - start"
     disagree = keep & (abs(span - written) > tolerance)
     notes.about(disagree, f"Column {name} disagrees with end - start, and {used} was used")
-    first, second = (np.where(written < 0, np.nan, written), span) if named else (span, written)
+    written = np.where(written < 0, np.nan, written)
+    first, second = (written, span) if named else (span, written)
     values["service"] = np.where(np.isnan(first), second, first)
 
 

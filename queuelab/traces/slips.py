@@ -106,7 +106,7 @@ def note_long_stays(times: dict[str, Floats], notes: Notes) -> None:
 
 def backwards(table: Floats) -> Mask:
     """Mark the customers whose times (one row of `table` for each column) go backwards."""
-    return (np.fmax.accumulate(table) - table > 1e-9).any(axis=0)
+    return np.asarray((np.fmax.accumulate(table) - table > 1e-9).any(axis=0))
 
 
 def _repaired(column: Column) -> str:

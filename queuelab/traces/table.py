@@ -14,7 +14,7 @@ from .cells import Column, Kind, is_value
 from .files import Row, Sheet, as_text
 from .header import Header, find_header
 from .notes import Notes, quoted
-from .roles import PARTIAL, VAGUE, date_columns, is_date, listed
+from .roles import VAGUE, date_columns, is_date, listed
 from .totals import label_in, totals_rows
 from .units import words
 
@@ -23,7 +23,7 @@ from .units import words
 class Table:
     columns: dict[str, Column]  # by role
     dates: dict[str, Column]  # columns of dates, by the role whose times they belong to
-    vague: bool  # the arrivals come from a column called no more than "time"
+    fits: dict[str, int]  # how well each header names its role
     separator: str | None
 
 
@@ -49,8 +49,6 @@ def read_table(sheets: list[Sheet], named: dict[str, Any], notes: Notes) -> Tabl
                 f"Both {name} and {quoted(names[choice.rival])} could be the {role}. Say which"
                 f" with {role}=, by header or by position ({choice.position} or {choice.rival})."
             )
-        if choice.fit == PARTIAL or (choice.fit == VAGUE and role != "arrival"):
-            notes.add(f"Column {name} was taken as the {role}. If that is wrong, use {role}=.")
 
     dates = date_columns(names, chosen)
     positions = sorted({choice.position for choice in chosen.values()} | set(dates.values()))
@@ -58,7 +56,7 @@ def read_table(sheets: list[Sheet], named: dict[str, Any], notes: Notes) -> Tabl
     return Table(
         {role: Column(names[each.position], cells[each.position]) for role, each in chosen.items()},
         {role: Column(names[position], cells[position]) for role, position in dates.items()},
-        "arrival" in chosen and chosen["arrival"].fit == VAGUE,
+        {role: choice.fit for role, choice in chosen.items()},
         header.sheet.separator,
     )
 
@@ -131,8 +129,7 @@ def _collect(header: Header, positions: list[int], notes: Notes) -> dict[int, li
     first = [row[0].strip() for _, row in header.below[:3]]
     numbered = 0 not in positions and len(first) > 1 and all(map(str.isdigit, first[:2]))
     last = [[as_text(row[n]) for n in named] for row in tail]
-    totals = totals_rows(timed, labels, last, numbered)
-    notes.about(totals, "Left out as a total or other summary")
+    totals = totals_rows(timed, labels, last, numbered, notes)
     keep = ~(uneven | totals)
     if keep.all():
         return cells

@@ -4,13 +4,13 @@ import codecs
 import csv
 import re
 from collections.abc import Iterator
-from itertools import islice
+from itertools import islice, pairwise
 from operator import methodcaller
 from statistics import mode
 
 import charset_normalizer
 
-from .cells import is_value
+from .cells import MISSING, is_value
 from .roles import choose
 from .units import UNITS, words
 
@@ -111,12 +111,16 @@ def _find_separator(lines: list[str]) -> str:
             return separator
     whole = [is_value(line) for line in lines]
     if sum(whole) > len(data) / 2:
-        return _separator_of_header(lines[: whole.index(True)])
+        # A date in the title is a value too, but it stands alone.
+        runs = (n for n, pair in enumerate(pairwise(whole)) if all(pair))
+        return _separator_of_header(lines[: next(runs, len(whole) - whole[::-1].index(True))])
     commas = [cells for line in lines if len(cells := _cut(line, ",")) > 1]
     if len(commas) <= len(data) / 2 or sum("," in line for line in lines if line not in data) == 0:
         for spaces in " {2,}", " +":
             rows = [re.split(spaces, line.strip()) for line in data]
-            if sum(sum(map(is_value, row)) > 1 for row in rows) > len(data) / 2:
+            widths = {len(re.split(spaces, line.strip())) for line in lines if line not in data}
+            fitting = [row for row in rows if not widths or len(row) <= max(widths)]
+            if sum(sum(map(is_value, row)) > 1 for row in fitting) > len(data) / 2:
                 return spaces
     return ","
 
@@ -125,9 +129,8 @@ def _separator_of_header(above: list[str]) -> str:
     """Lines such as 1,5 or 10 120 are one value each, unless the header names several columns."""
     for line in reversed(above):
         first, *more = _cut(line, ",")
-        if any(map(is_value, more)):
-            break
-        if all(word in UNITS for word in words(line)):
+        no_names = all(word in UNITS for word in words(line)) or line.lower() in MISSING
+        if no_names or any(map(is_value, [first, *more])):
             continue
         if any(map(str.strip, more)):
             return "\t" if ", " in line and "".join(more).strip() in UNITS else ","

@@ -7,7 +7,7 @@ from .._arguments import Floats
 from .ambiguity import nearby
 from .cells import Column
 from .dates import day_numbers, written_dates, zone_offsets
-from .notes import Notes, quoted
+from .notes import Mask, Notes, quoted
 from .slips import (
     HOUR,
     is_shuffled,
@@ -84,7 +84,8 @@ def _days(
 ) -> dict[str, Floats]:
     """Number each row's day from 0, for the columns that have dates."""
     written = {role: each.date for role, each in columns.items() if pd.notna(each.date).any()}
-    beside = {role: written_dates(each) for role, each in dates.items() if role not in written}
+    undated = [role for role in columns if role in dates and role not in written]
+    beside = {role: written_dates(dates[role]) for role in undated}
     written |= beside
     if not written:
         return {}
@@ -144,9 +145,10 @@ def _count_turns(times: Floats, day: Floats, period: float, notes: Notes) -> Flo
 
     shortest = (steps + period / 2) % period - period / 2
     moves = shortest[~new_day]
+    short = moves[abs(moves) < period / 4]
     if is_shuffled(moves):
         turns[known] = 0 if new_day.any() else _cut_at_longest_pause(t, period)
-    elif np.count_nonzero(moves < 0) > np.count_nonzero(moves > 0) + 1:  # the newest is first
+    elif np.count_nonzero(short < 0) > np.count_nonzero(short > 0) + 1:  # the newest is first
         turns[known] = _follow(t[::-1], new_day[::-1], period)[::-1]
     else:
         turns[known] = _follow(t, new_day, period)
@@ -174,7 +176,7 @@ def _bring_in_strays(t: Floats, period: float) -> Floats:
     return (later & (t + period >= low)).astype(float) - (earlier & (t - period <= high))
 
 
-def _follow(t: Floats, new_day: Floats, period: float) -> Floats:
+def _follow(t: Floats, new_day: Mask, period: float) -> Floats:
     """Follow rows that are mostly in order: a long step back is the clock turning over."""
     steps, near = np.diff(t), period / 8
     change = np.where(abs(abs(steps) - period) < near, -np.sign(steps), 0)
@@ -182,9 +184,9 @@ def _follow(t: Floats, new_day: Floats, period: float) -> Floats:
         # One or two rows that are out of place are not a new day.
         returns = (abs(t[n + 2 : n + 4] - t[n]) < near).any()
         resumes = (abs(t[max(0, n - 2) : n] - t[n + 1]) < near).any()
-        usual = -steps[n] + 4 * np.median(abs(steps[max(0, n - 9) : n + 9])) > period
-        at_edge = min(n + 1, len(t) - n - 1) <= 2 and len(t) >= 10
-        change[n] = usual or not (returns or resumes or at_edge or new_day.any())
+        at_top, at_foot = n < 2 and t[n] <= t[n + 1 :].max(), n > len(t) - 4 and t[n + 1] >= t[0]
+        at_edge = (at_top or at_foot) and len(t) >= 10 and np.ptp(t) < 0.75 * period
+        change[n] = not (returns or resumes or at_edge or new_day.any())
     change[new_day] = 0
     total = np.concatenate([[0], np.cumsum(change)])
     restart = np.concatenate([[True], new_day])

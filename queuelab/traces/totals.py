@@ -6,7 +6,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from .cells import Column
-from .notes import Mask
+from .notes import Mask, Notes
 
 _TOTALS = (
     "(?:grand |sub-? ?)?(?:totals?|totale|totaal|totalt|totaux)|sum|summe|summa|suma|soma|somme"
@@ -26,7 +26,11 @@ def label_in(cells: Iterable[str]) -> str | None:
 
 
 def totals_rows(
-    columns: list[list[str]], labels: dict[int, str], tail: list[list[str]], numbered: bool
+    columns: list[list[str]],
+    labels: dict[int, str],
+    tail: list[list[str]],
+    numbered: bool,
+    notes: Notes,
 ) -> Mask:
     """Mark the summary rows.
 
@@ -47,14 +51,18 @@ def totals_rows(
             break
     else:
         ordinary |= {label_in(each) or "" for each in tail[:1]}
-    sparse = len(tail) > 1 and _filled(tail[-1]) < _filled(tail[-2])
+    sparse = len(tail) > 1 and _filled(tail[-1]) < min(map(_filled, tail[:-1]))
     if list(foot.values()) != ["max"] or sparse:
         totals[[row for row, label in foot.items() if label not in ordinary]] = True
     plain = [row for row, label in labels.items() if re.fullmatch(_TOTALS, label)]
     if len(plain) <= size / 2:
         totals[plain] = True
-    if size > 3 and not totals.any():
-        totals[-1] = (sparse or (size > 5 and not numbered)) and _ends_in_sums(columns)
+    if size > 3 and not totals[-1] and (sparse or not numbered) and _ends_in_sums(columns, sparse):
+        if sparse or size > 5 or totals.any():
+            totals[-1] = True
+        else:  # among so few rows it may be chance
+            notes.about(np.arange(size) == size - 1, "Kept, though it is the sum of the rows above")
+    notes.about(totals, "Left out as a total or other summary")
     return totals
 
 
@@ -62,14 +70,18 @@ def _filled(row: list[str]) -> int:
     return sum(bool(cell.strip()) for cell in row)
 
 
-def _ends_in_sums(columns: list[list[str]]) -> bool:
+def _ends_in_sums(columns: list[list[str]], or_means: bool) -> bool:
     filled = [cells for cells in columns if cells[-1].strip()]
     for cells in filled:
         # Most tables can be ruled out without reading the whole column.
         *above, total = Column("", cells[-5:]).value
-        if not total > 0 or total < 0.999 * np.nansum(above):
+        if not total > 0 or (total < 0.999 * np.nansum(above) and not or_means):
             return False
-        *above, total = Column("", cells).value
-        if abs(total - np.nansum(above)) > 1e-4 * total or np.count_nonzero(above) < 3:
+        values = Column("", cells[:-1]).value
+        values = values[~np.isnan(values)]
+        if len(np.unique(values)) < 2 or np.count_nonzero(values) < 3:
+            return False
+        summaries = [values.sum(), values.mean()] if or_means else [values.sum()]
+        if not np.isclose(summaries, total, rtol=1e-4).any():
             return False
     return bool(filled)
