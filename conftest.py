@@ -15,3 +15,14 @@ def _names_in_examples(
 ) -> None:
     if isinstance(request.node, pytest.DoctestItem):
         doctest_namespace.update(ql=queuelab, ax=Figure().subplots())
+
+
+def pytest_addoption(parser: pytest.Parser) -> None:
+    parser.addoption("--all-lessons", action="store_true", help="try every lesson in Chromium")
+
+
+def pytest_collection_modifyitems(config: pytest.Config, items: list[pytest.Item]) -> None:
+    if not config.getoption("--all-lessons"):
+        long = [item for item in items if item.get_closest_marker("all_lessons")]
+        config.hook.pytest_deselected(items=long)
+        items[:] = [item for item in items if not item.get_closest_marker("all_lessons")]

@@ -12,12 +12,20 @@ import sys
 import time
 import urllib.request
 
+import course
 import psutil
 import pytest
-from playwright.sync_api import sync_playwright
+from playwright.sync_api import Error, sync_playwright
 
-PATIENCE = 120_000  # ms; only a failure waits this long
+PATIENCE = 60_000  # ms; only a failure waits this long
+CONTROLS = ".widget-slider, .widget-dropdown"
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
+
+
+def lessons():
+    """Lesson 07 is always tried in the browser. `--all-lessons` adds the rest."""
+    rest = pytest.mark.all_lessons
+    return [pytest.param(n, marks=[] if n == "07" else rest) for n in course.LESSONS]
 
 
 def find_chromium():
@@ -65,7 +73,8 @@ def serving(scratch, *command):
         "IdentityProvider": {"token": token},
     }
     (config / "jupyter_server_config.json").write_text(json.dumps(settings), encoding="utf-8")
-    environment = os.environ | {"JUPYTER_CONFIG_DIR": str(config), "JUPYTER_DATA_DIR": str(config)}
+    folders = ("JUPYTER_CONFIG_DIR", "JUPYTER_DATA_DIR", "TMPDIR")
+    environment = os.environ | dict.fromkeys(folders, str(config))
     with open(scratch / "server.log", "wb") as log:
         server = psutil.Popen(
             [sys.executable, "-m", "queuelab", *command],
@@ -111,6 +120,59 @@ def wait_for_kernel(page):
 
 
 def open_notebook(page, path):
-    command(page, "application:close-all")
+    page.evaluate("[...jupyterapp.shell.widgets('main')].forEach((tab) => tab.dispose())")
     command(page, "docmanager:open", path=path)
     wait_for_kernel(page)
+
+
+def shut_down_kernel(page):
+    page.evaluate("jupyterapp.shell.currentWidget.sessionContext.shutdown()")
+
+
+def picture(box):
+    return box.locator("img").evaluate(
+        """async (image) => {
+            const bytes = await (await fetch(image.src)).arrayBuffer();
+            const digest = new Uint8Array(await crypto.subtle.digest("SHA-1", bytes));
+            return [...digest].map((byte) => byte.toString(16).padStart(2, "0")).join("");
+        }"""
+    )
+
+
+def wait_until(page, condition, what):
+    for _ in range(600):
+        try:
+            if condition():
+                return
+        except Error:  # the picture was replaced while it was being read
+            pass
+        page.wait_for_timeout(50)
+    pytest.fail(f"never happened: {what}")
+
+
+def move(control):
+    """Send a control to its far end, and return a function that brings it back."""
+    if control.locator("select").count():
+        menu = control.locator("select")
+        start, last = menu.evaluate("(menu) => [menu.selectedIndex, menu.length - 1]")
+        menu.select_option(index=0 if start == last else last)
+        return lambda: menu.select_option(index=start)
+    handle, readout = control.locator(".noUi-handle"), control.locator(".widget-readout")
+    start = readout.text_content()
+    now, most = (float(handle.get_attribute(f"aria-value{name}")) for name in ("now", "max"))
+    handle.press("Home" if now == most else "End")
+
+    def undo():
+        if readout.get_attribute("contenteditable") == "true":
+            readout.fill(start)
+            readout.press("Enter")
+        else:  # a list of numbers, whose handle counts positions
+            handle.press("Home")
+            for _ in range(round(now)):
+                handle.press("ArrowRight")
+
+    return undo
+
+
+def wait_for_change(box, before):
+    wait_until(box.page, lambda: picture(box) != before, f"a redraw of {box.text_content()}")
