@@ -1,0 +1,54 @@
+"""Lesson 12's cobweb and its count of what arrivals find, held to closed forms and to `GM1`."""
+
+import course
+import numpy as np
+import pytest
+from scipy.special import lambertw
+
+import queuelab as ql
+
+
+@pytest.fixture(scope="module")
+def lesson():
+    return course.namespace("12")
+
+
+@pytest.mark.parametrize("rho", [0.1, 0.5, 0.9])
+def test_the_cobweb_reaches_the_closed_forms(lesson, rho):
+    exact = {
+        1: rho,
+        2: (1 + 4 * rho - np.sqrt(1 + 8 * rho)) / 2,
+        np.inf: -rho * lambertw(-np.exp(-1 / rho) / rho).real,
+    }
+    for k, sigma in exact.items():
+        assert lesson["cobweb"](6 * rho, 6, k, 1000)[-1] == pytest.approx(sigma, rel=1e-9)
+
+
+@pytest.mark.parametrize("k", [1, 7, 20])
+def test_the_slider_finds_sigma_at_its_heaviest_stable_load(lesson, k):
+    lesson["find_sigma"].render(lam=7.75, mu=8.0, k=k)
+    exact = ql.GM1(ql.Erlang(k=k, mean=1 / 7.75), mu=8).sigma
+    assert lesson["find_sigma"].result["σ"] == pytest.approx(exact, rel=1e-9)
+
+
+@pytest.mark.parametrize("lam", [6.0, 8.0])
+def test_the_slider_offers_no_sigma_without_a_steady_state(lesson, lam):
+    lesson["find_sigma"].render(lam=lam, mu=6.0)
+    assert "no steady state" in lesson["find_sigma"].result["σ"]
+
+
+def test_what_arrivals_find_by_hand(lesson):
+    people = ql.replay([0, 1, 2, 7, 20], [4, 3, 1, 2, 1])  # the second leaves as the fourth comes
+    assert lesson["found_by_arrivals"](people).tolist() == [0, 1, 2, 1, 0]
+
+
+def test_simulated_arrivals_find_a_geometric_number(lesson):
+    found = lesson["found_by_arrivals"](lesson["patients"](ql.Erlang(k=2, mean=1 / 3), 100_000, 1))
+    sigma = (3 - np.sqrt(5)) / 2
+    for n in range(4):
+        assert (1 - sigma) * sigma**n in ql.batch_means(found == n, confidence=0.999)
+
+
+def test_kingman_agrees_with_the_package(lesson):
+    gaps, service = ql.Erlang(k=4, mean=0.5), ql.LogNormal(mean=0.4, scv=2)
+    assert lesson["kingman"](0.8, 2.5, 0.25, 2) == pytest.approx(ql.kingman(gaps, service))
