@@ -1,0 +1,34 @@
+# conda env create -f environment.yml, in a clone. The list mirrors pyproject.toml.
+name: queuelab
+channels:
+  - conda-forge
+dependencies:
+  - python>=3.11
+  - pip
+  - charset-normalizer>=3.3
+  - cloudpickle>=3.0
+  - ipykernel>=6.29
+  - ipywidgets>=8.1
+  - jinja2>=3.1
+  - jupyterlab>=4.2
+  - matplotlib>=3.9
+  - nbclient>=0.10
+  - nbconvert>=7.16
+  - nbformat>=5.10
+  - numpy>=2.0
+  - openpyxl>=3.1
+  - packaging>=23
+  - pandas>=2.2
+  - pillow>=10
+  - psutil>=6
+  - python-dateutil>=2.9
+  - scipy>=1.13
+  - simpy>=4.1
+  - sortedcontainers>=2.4
+  - tqdm>=4.66
+  - pip:
+      - jupyterlab-deck>=0.2
+      - latex2mathml>=3.77
+      - lazy-loader>=0.4
+      - ziamath>=0.12
+      - .
