@@ -1,0 +1,44 @@
+"""Lesson 09's Erlang B and its call-by-call simulator, against exact sums and the package."""
+
+import math
+from fractions import Fraction
+
+import course
+import numpy as np
+import pytest
+from scipy import stats
+
+import queuelab as ql
+
+
+@pytest.fixture(scope="module")
+def lesson():
+    return course.namespace("09")
+
+
+@pytest.mark.parametrize(("a", "K"), [(3, 0), (2, 3), (1, 30), (200, 220), (500, 300)])
+def test_the_recursion_equals_the_formula_in_exact_fractions(lesson, a, K):
+    weights = [Fraction(a**n, math.factorial(n)) for n in range(K + 1)]
+    exact = float(weights[-1] / sum(weights))
+    assert lesson["erlang_b"](a, K) == pytest.approx(exact, rel=1e-12, abs=0)
+    assert ql.erlang_b(a, K) == pytest.approx(exact, rel=1e-9, abs=0)
+
+
+def test_busy_lines_follow_a_truncated_poisson_law(lesson):
+    exact = stats.poisson.pmf(np.arange(7), 4.5) / stats.poisson.cdf(6, 4.5)
+    assert lesson["busy_line_shares"](4.5, 6) == pytest.approx(exact, rel=1e-12)
+
+
+@pytest.mark.parametrize("K", [1, 4])
+def test_the_simulator_blocks_as_many_calls_as_replay(lesson, K):
+    # Whole minutes, so that many calls arrive just as a line comes free.
+    rng = np.random.default_rng(K)
+    arrivals, holding = np.cumsum(rng.integers(0, 3, 2000)), rng.integers(1, 8, 2000)
+    lost = ql.replay(arrivals, holding, c=K, K=K).lost
+    assert lesson["blocked_share"](arrivals, holding, K) == lost.mean()
+
+
+def test_blocking_is_insensitive_to_the_law_of_holding_times(lesson):
+    for seed, holding in enumerate(lesson["HOLDING"].values()):
+        runs = lesson["measured_blocking"](2, holding, 3, calls=10_000, seed=seed).values
+        assert 4 / 19 in ql.estimate(runs, confidence=0.9999)
