@@ -18,6 +18,10 @@ LABS = {
     "lab05_birth_death": ("shop_rates", "steady_state", "time_above"),
     "lab07_mm1k": ("mm1k", "estimate_loss"),
     "lab09_erlang_loss": ("fewest_lines", "retry_blocking"),
+    "lab11_pollaczek_khinchine": ("setup_waits", "draw_jobs", "mix_means"),
+    "lab12_gm1": ("burst_transform", "solve_sigma", "arrival_shares"),
+    "lab14_event_simulation": ("simulate_quarry", "exact_quarry"),
+    "lab15_run_length": ("tail_variance", "planned_horizon", "tail_interval"),
 }
 
 
