@@ -48,7 +48,7 @@ class Distribution(ABC):
         """The Laplace–Stieltjes transform E[exp(−sX)], for real or complex s."""
         points = np.asarray(s) if np.iscomplexobj(s) else floats("s", s)
         if not np.isfinite(points).all():
-            raise ValueError(f"s must be finite, and it is {s}.")
+            raise ValueError(f"s must be finite, and it is {points}.")
         return scalar_or_array(self._lst(points))
 
     def sample(self, n: int, seed: Seed = None) -> Floats:

@@ -106,7 +106,8 @@ class Canvas:
     """Call `blank()` for empty axes, draw on them, and call `pixels()` for the picture."""
 
     def __init__(self, rows: int, columns: int, size: tuple[float, float] | None) -> None:
-        self.figure = Figure(figsize=size, layout="none")
+        self.figure = Figure(figsize=size)
+        self.figure.set_layout_engine("none")
         self._agg = FigureCanvasAgg(self.figure)
         self._grid = rows, columns
         self._frames: OrderedDict[Any, Any] = OrderedDict()

@@ -53,13 +53,13 @@ def bars(
     ax = axes_or_current(ax)
     across = floats("x", x)[:, None] + width * np.array([-0.5, -0.5, 0.5, 0.5])
     up = floats("heights", heights)[:, None] * np.array([0, 1, 1, 0])
-    look = {"color": SIMULATION, "alpha": 0.6, "linewidth": 0} | look
+    look = {"color": SIMULATION, "alpha": 0.6, "linewidth": 0, **look}
     corners: Any = np.stack([across, up], axis=-1)
     shapes = PolyCollection(corners, **look)
     shapes.sticky_edges.y.append(0)
     ax.add_collection(shapes, autolim=False)
     ax.update_datalim(corners.reshape(-1, 2))
-    ax.autoscale(enable=None)
+    ax.autoscale(enable=None)  # type: ignore[arg-type]  # None is documented: leave it as it is
 
 
 def pmf(

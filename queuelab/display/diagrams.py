@@ -76,7 +76,7 @@ def waiting_line(
     desks = np.arange(max(c, served.size)) - (max(c, served.size) - 1) / 2
     line = -1.5 - np.arange(min(waiting.size, room))
     ax.plot(0 * desks, desks, "s", ms=34, mfc="#f2f2f2", mec=MUTED)
-    groups = (
+    groups: tuple[Any, ...] = (
         (served, 0 * served, desks[: served.size], ACCENT),
         (waiting, line, 0 * line, SIMULATION),
     )

@@ -4,6 +4,7 @@ from typing import Any
 
 import matplotlib as mpl
 from matplotlib.axes import Axes
+from matplotlib.rcsetup import cycler
 
 SIMULATION = "#1f77b4"
 THEORY = "#d95f02"
@@ -22,7 +23,7 @@ SETTINGS: dict[Any, Any] = {
     "axes.spines.top": False,
     "axes.spines.right": False,
     # Blue and orange are kept for simulation and theory, so other curves start with neither.
-    "axes.prop_cycle": mpl.cycler(color=[ACCENT, "#009e73", "#222222", "#cc79a7", "#a6761d"]),
+    "axes.prop_cycle": cycler(color=[ACCENT, "#009e73", "#222222", "#cc79a7", "#a6761d"]),
     "xtick.labelsize": 11,
     "ytick.labelsize": 11,
     "legend.fontsize": 11,

@@ -101,8 +101,8 @@ class Explorer:
                 for ax in panels:
                     if not data_artists(ax):
                         ax.set_axis_off()
-                        where = {"ha": "center", "color": look.MUTED, "transform": ax.transAxes}
-                        ax.text(0.5, 0.5, "no steady state", size=16, **where)
+                        words = ax.text(0.5, 0.5, "no steady state", transform=ax.transAxes)
+                        words.set(size=16, ha="center", color=look.MUTED)
             return png.quick(self._canvas.pixels())
 
     def _lines(self) -> list[tuple[str, str]]:
