@@ -6,9 +6,11 @@ turns, and each is credited with its best processor time.
 
 import math
 import random
+import sys
 import time
 import tracemalloc
 from collections.abc import Callable, Iterator
+from pathlib import Path
 from typing import Any
 
 import ciw
@@ -17,6 +19,9 @@ import simpy
 
 import queuelab as ql
 
+sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "tests"))
+import course  # noqa: E402
+
 RHO = 0.9
 CUSTOMERS = 1_000_000
 PEER_CUSTOMERS = 30_000  # the peers' rates do not depend on the length of the run
@@ -24,7 +29,6 @@ HORIZON = 200_000
 ROUNDS = 5
 
 Row = tuple[str, str, str, str, str]
-Rate = Callable[[int], float]
 
 
 def queuelab_queue(c: int, n: int) -> float:
@@ -74,20 +78,6 @@ def draws_alone(n: int) -> tuple[np.ndarray, np.ndarray]:
     return rng.exponential(1 / RHO, n), rng.exponential(1, n)
 
 
-def plain_loop(birth: Rate, death: Rate, horizon: float, rng: np.random.Generator) -> tuple:
-    """Return the times and states of a birth–death path, one event at a time."""
-    t, n = 0.0, 0
-    times, states = [t], [n]
-    while True:
-        up, down = birth(n), death(n)
-        t += rng.exponential(1 / (up + down))
-        if t > horizon:
-            return times, states
-        n += 1 if rng.random() < up / (up + down) else -1
-        times.append(t)
-        states.append(n)
-
-
 def best_times(*jobs: Callable[[], object], rounds: int = ROUNDS) -> list[float]:
     best = [math.inf] * len(jobs)
     for _ in range(rounds):
@@ -128,6 +118,8 @@ def draws_row() -> Row:
 
 
 def path_row() -> Row:
+    plain_loop = course.namespace("05")["simulate"]
+
     # Bare functions, so that the plain loop pays for no checks inside a model's methods.
     def birth(n: int) -> float:
         return RHO

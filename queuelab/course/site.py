@@ -17,12 +17,19 @@ from .handout import PARTS, course_files
 _PAGES = Path(__file__).with_name("pages")
 
 
+def _mathml(latex: str, display: str = "inline") -> str:
+    # The font's macron is hardly more than a dot; its overline stretches across the letter.
+    return convert(latex, display=display).replace("&#x000AF;", "&#x0203E;")
+
+
 class _Renderer(IPythonRenderer):
     def inline_math(self, body: str) -> str:
-        return convert(body)
+        return _mathml(body)
 
     def block_math(self, body: str) -> str:
-        return f'<span class="formula">{convert(body, display="block")}</span>'
+        # Formulas that stand side by side are set apart, so that a phone can wrap between them.
+        parts = "".join(_mathml(part, "block") for part in body.split(r"\qquad"))
+        return f'<span class="formula">{parts}</span>'
 
     def link(self, text: str, url: str, title: str | None = None) -> str:
         if "://" not in url:
