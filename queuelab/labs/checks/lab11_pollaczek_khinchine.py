@@ -92,7 +92,7 @@ EXPONENTIAL = Mistake(
 )
 VARIANCE = Mistake(
     "variance for second moment",
-    "The residual depends on the mean of the squared service time, which is more than its variance.",
+    "The residual needs the mean of the squared service time, which is more than the variance.",
 )
 UNWEIGHTED = Mistake("shares ignored", "Weight each size, and each squared size, by its share.")
 NO_HALF = Mistake("half missing", "Each tooth of the residual is a triangle, not a square.")
@@ -255,7 +255,7 @@ def mix_means(trial: Trial, cases: list[Case]) -> None:
 
 
 def _means(lam: float, sizes: Floats, shares: Floats) -> list[Wanted]:
-    mean, square = shares @ sizes, shares @ sizes**2
+    mean, square = float(shares @ sizes), float(shares @ sizes**2)
     if lam * mean >= 1:
         return [Wanted(name, math.inf, [], UNSTABLE) for name in ("Wq", "W")]
 
@@ -269,8 +269,8 @@ def _means(lam: float, sizes: Floats, shares: Floats) -> list[Wanted]:
         (wait(mean**2), NO_VARIETY),
         (wait(2 * mean**2), EXPONENTIAL),
         (wait(square - mean**2), VARIANCE),
-        (wait(np.mean(sizes**2), sizes.mean()), UNWEIGHTED),
-        (wait(np.mean(sizes**2)), UNWEIGHTED),
+        (wait((sizes**2).mean(), sizes.mean()), UNWEIGHTED),
+        (wait((sizes**2).mean()), UNWEIGHTED),
         (wait(sizes.var() + mean**2), UNWEIGHTED),
         (2 * Wq, NO_HALF),
         (lam * square / 2, RESIDUAL_ONLY),

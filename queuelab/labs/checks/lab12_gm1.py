@@ -110,7 +110,7 @@ def burst_transform(trial: Trial, cases: list[Case]) -> None:
     points = [nonnegative("s", case["s"]) for case in cases]
     for s, (shares, rates) in zip(points, laws, strict=True):
         each = rates / (rates + s)
-        slips = [
+        slips: list[tuple[Any, Mistake]] = [
             (shares @ (1 / (1 + rates * s)), RATES_AS_MEANS),
             (1 / (1 + s * shares @ (1 / rates)), ONE_EXPONENTIAL),
             (1 / (1 + s / (shares @ rates)), ONE_EXPONENTIAL),
@@ -120,7 +120,7 @@ def burst_transform(trial: Trial, cases: list[Case]) -> None:
             (1 - shares @ each, ALARM_WINS),
         ]
         case = dict(s=s, shares=shares, rates=rates)
-        trial.expect(case, shares @ each, slips, otherwise=WRONG_TRANSFORM)
+        trial.expect(case, float(shares @ each), slips, otherwise=WRONG_TRANSFORM)
 
 
 class Transform:
@@ -183,6 +183,7 @@ def _roots(
     sigma = root(mu)
     return sigma, [
         (1, ROOT_AT_ONE),
+        *((top, ROOT_CUT_OFF) for top in (0.99, 0.999) if top < sigma),  # halving ends at its top
         (lam / mu, LOAD_FOR_SIGMA),
         (1 - sigma, FINDS_FREE),
         (transform(mu), UNSETTLED),

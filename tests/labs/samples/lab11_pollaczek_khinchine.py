@@ -8,6 +8,7 @@ import numpy as np
 from lab_samples import changing, named, slipping
 
 import queuelab as ql
+from queuelab import replay
 
 
 def lindley(arrival, service, setup, slip=None):
@@ -32,6 +33,10 @@ def by_the_clock(arrival, service, setup):
         waits.append(starts - comes)
         free = starts + takes
     return waits
+
+
+def borrowed_waits(arrival, service, setup):
+    return replay(arrival, service).wait + setup
 
 
 def vectors(lam, sizes, shares, n, rng, slip=None):
@@ -72,6 +77,7 @@ def by_scv(lam, sizes, shares, slip=None):
     if rho >= 1 and slip != "any load":
         return np.inf, np.inf
     variety = {"SCV 0": 1 / 2, "SCV 1": 1, "no 1": scv / 2, "no 2": 1 + scv}
+    variety |= {"no line": (1 - rho) * (1 + scv) / 2, "SCV not squared": (1 + scv**0.5) / 2}
     Wq = rho / (1 - rho) * variety.get(slip, (1 + scv) / 2) * mean
     return (Wq - mean, Wq) if slip == "formula as stay" else (Wq, Wq + mean)
 
@@ -111,6 +117,12 @@ WRONG = [
     ("setup_waits", "index off by one", slipping(lindley, "own service")),
     ("setup_waits", "sojourn for wait", slipping(lindley, "service included")),
     (
+        "setup_waits",
+        "wrong wait",
+        changing("instants as gaps", lindley, lambda case: {"arrival": case["arrival"].cumsum()}),
+    ),
+    ("setup_waits", "calls queuelab", borrowed_waits),
+    (
         "draw_jobs",
         "rate used as mean",
         changing("mean lam", vectors, lambda c: {"lam": 1 / c["lam"]}),
@@ -138,6 +150,8 @@ WRONG = [
     ("mix_means", "exponential service assumed", slipping(by_scv, "SCV 1")),
     ("mix_means", "variance for second moment", slipping(by_scv, "no 1")),
     ("mix_means", "half missing", slipping(by_scv, "no 2")),
+    ("mix_means", "residual only", slipping(by_scv, "no line")),
+    ("mix_means", "wrong value", slipping(by_scv, "SCV not squared")),
     ("mix_means", "wait and stay mixed up", slipping(by_scv, "formula as stay")),
     ("mix_means", "no steady state", slipping(by_scv, "any load")),
     ("mix_means", "shares ignored", changing("equal shares", by_scv, equal_shares)),

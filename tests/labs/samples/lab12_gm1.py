@@ -40,12 +40,17 @@ def bracket(transform, lam, mu, slip=None):
     return optimize.brentq(lambda x: transform(mu * (1 - x)) - x, 0, top)
 
 
-def halving(transform, lam, mu):
-    low, high = 0.0, 1.0
+def halving(transform, lam, mu, slip=None):
+    """A right answer, until `slip` names a mistake to make."""
+    low, high = 0.0, 0.999 if slip == "halves up to 0.999" else 1.0
     while high - low > 1e-7:
         x = (low + high) / 2
         low, high = (x, high) if transform(mu - mu * x) > x else (low, x)
     return high
+
+
+def borrowed_sigma(transform, lam, mu):
+    return ql.GM1(ql.Erlang(k=3, mean=1 / lam), mu=mu).sigma
 
 
 def masks(states, upto, slip=None):
@@ -56,6 +61,7 @@ def masks(states, upto, slip=None):
         "all entries": states,
         "steps down": states[1:][steps < 0],
         "not down": states[:-1][steps >= 0],
+        "start as an arrival": np.append(0, states[:-1][steps > 0]),
     }.get(slip, states[:-1][steps > 0])
     counts = np.bincount(found, minlength=upto + 1)[: upto + 1]
     return counts / (counts.sum() if slip == "adds up to 1" else len(found))
@@ -102,19 +108,28 @@ WRONG = [
         "the other side of the race",
         named("s on top", lambda s, shares, rates: shares @ (s / (rates + s))),
     ),
+    (
+        "burst_transform",
+        "wrong value",
+        named("no rate on top", lambda s, shares, rates: shares @ (1 / (rates + s))),
+    ),
     ("burst_transform", "calls queuelab", borrowed),
     ("solve_sigma", "the root that is always there", slipping(bracket, "up to 1")),
     ("solve_sigma", "the root that is always there", slipping(cobweb, "starts at 1")),
     ("solve_sigma", "root outside the search", slipping(bracket, "up to 0.99")),
+    ("solve_sigma", "root outside the search", slipping(halving, "halves up to 0.999")),
     ("solve_sigma", "no steady state", slipping(bracket, "any load")),
     ("solve_sigma", "stopped too soon", slipping(cobweb, "1,000 steps")),
     ("solve_sigma", "stopped too soon", slipping(cobweb, "small step")),
     ("solve_sigma", "wrong argument", slipping(cobweb, "mu x")),
     ("solve_sigma", "share who do not wait", slipping(cobweb, "1 - x")),
     ("solve_sigma", "load for sigma", named("rho", lambda transform, lam, mu: min(lam / mu, 1))),
+    ("solve_sigma", "not a root", named("at lam", lambda transform, lam, mu: transform(lam / 2))),
+    ("solve_sigma", "calls queuelab", borrowed_sigma),
     ("arrival_shares", "arrival counts itself", slipping(masks, "after the step")),
     ("arrival_shares", "every entry counted", slipping(masks, "all entries")),
     ("arrival_shares", "departures counted", slipping(masks, "steps down")),
     ("arrival_shares", "repeats counted", slipping(masks, "not down")),
     ("arrival_shares", "divided by the wrong total", slipping(masks, "adds up to 1")),
+    ("arrival_shares", "wrong value", slipping(masks, "start as an arrival")),
 ]
