@@ -61,7 +61,9 @@ OUT_OF_TURN = Mistake(
     "which end of the line do you take it?",
 )
 WRONG_LOADER = Mistake(
-    "wrong loader", "When both loaders are free, a lorry goes to loader 0, whatever their speeds."
+    "wrong loader",
+    "When both loaders are free, a lorry goes to loader 0, whatever their speeds. Is a loader "
+    "marked as free again when it finishes and finds no line?",
 )
 SPEED_IGNORED = Mistake(
     "speed ignored", "The loaders have speeds of their own. Use that of the loader doing the work."
@@ -77,6 +79,12 @@ WRONG_LOADING = Mistake(
 STOPS_EARLY = Mistake(
     "log stops early", "The log is right until it ends. Does the run last until the horizon?"
 )
+EMPTY_LOG = Mistake(
+    "empty log",
+    "Booking an event does not carry it out. Do you set the lorries off and then run the "
+    "scheduler, and does a finished loading write its row?",
+)
+NO_END = "A closed system never runs out of events. Have you booked the end of the run?"
 EXTRA_ROW = Mistake("loading logged twice", "Each finished loading gets exactly one row.")
 
 ONE_LOADER = Mistake(
@@ -163,6 +171,9 @@ def simulate_quarry(trial: Trial, cases: list[Case]) -> None:
         except Failure as failure:
             if "is in the past" in failure.evidence:  # as the lesson's scheduler puts it
                 raise INTERVAL_AS_TIME.seen(failure.evidence) from None
+            if failure.mistake.label == "endless loop":
+                endless = Mistake(failure.mistake.label, f"{NO_END}\n{failure.mistake.advice}")
+                raise endless.seen(failure.evidence) from None
             raise
         for row, wanted in zip_longest(log, right):
             if row and wanted and all(map(_same, row, wanted)):
@@ -216,6 +227,8 @@ def _diagnose(
     case: Case,
 ) -> Mistake:
     """Name the rule that `row` breaks, given that every loading that started before it is right."""
+    if not log:
+        return EMPTY_LOG
     if row and log.count(row) > 1:
         return EXTRA_ROW
     if row and row.finished > case["horizon"]:

@@ -97,7 +97,7 @@ def product_form(N, Z, S, slip=None):
     weights = np.append(1, np.cumprod(on_road / Z / (busy[1:] / S)))
     p = weights / weights.sum()
     X = (1 - p[0]) / S if slip == "not empty" else p @ busy / S
-    return X, N / X - {"trip kept": 0, "loading dropped": Z + S}.get(slip, Z)
+    return X, N / X - {"trip kept": 0, "loading dropped": Z + S, "S for Z": S}.get(slip, Z)
 
 
 def factorials(N, Z, S):
@@ -150,10 +150,22 @@ WRONG = [
         "log stops early",
         changing("half a run", routines, lambda case: {"horizon": case["horizon"] / 2}),
     ),
+    ("simulate_quarry", "empty log", named("never run", lambda **case: [])),
+    (
+        "simulate_quarry",
+        "endless loop",
+        changing("no end of run", routines, lambda case: {"horizon": math.inf}),
+    ),
     ("exact_quarry", "one loader", slipping(product_form, "one loader")),
     ("exact_quarry", "both loaders on one lorry", slipping(product_form, "always two")),
     ("exact_quarry", "arrivals never slow down", slipping(product_form, "all on the road")),
     ("exact_quarry", "one loader's throughput", slipping(product_form, "not empty")),
+    (
+        "exact_quarry",
+        "wrong throughput",
+        changing("means as rates", product_form, lambda c: {"Z": 1 / c["Z"], "S": 1 / c["S"]}),
+    ),
+    ("exact_quarry", "wrong response time", slipping(product_form, "S for Z")),
     ("exact_quarry", "whole lap", slipping(product_form, "trip kept")),
     ("exact_quarry", "wait in line only", slipping(product_form, "loading dropped")),
     ("exact_quarry", "wrong order", named("reversed", lambda **case: factorials(**case)[::-1])),

@@ -18,12 +18,12 @@ def steady(births, deaths):
 def sums(births, deaths, k, slip=None):
     """A right answer, until `slip` names a mistake to make."""
     pi, n = steady(births, deaths), np.arange(len(births))
-    p = pi[k:].sum()
+    p = pi[k] if slip == "only state k" else pi[k:].sum()
     terms = (n - n @ pi if slip == "f is the state" else (n >= k) - p) * pi
     D = np.cumsum(terms)
     if slip != "all from the left":
         D = np.where(n <= pi.argmax(), D, -np.append(np.cumsum(terms[::-1])[-2::-1], 0))
-    each = D**2 / (pi if slip == "no rate" else births * pi)
+    each = (abs(D) if slip == "not squared" else D**2) / (pi if slip == "no rate" else births * pi)
     total = each.sum() if slip == "last state too" else each[:-1].sum()
     return p, {"no 2": total, "one reading": p * (1 - p)}.get(slip, 2 * total)
 
@@ -80,10 +80,11 @@ def loops(times, states, horizon, k, warmup, batches, confidence, slip=None):
             inside = max(0, min(end, high) - max(start, low))
             if slip == "whole stays":
                 inside = (end - start) * (low <= start < high)
-            shares[b] += (state >= k) * inside / length
-    level = (1 + confidence) / 2
+            height = state if slip == "mean number" else state >= k
+            shares[b] += height * inside / (1 if slip == "time, not share" else length)
+    level = confidence if slip == "one tail" else (1 + confidence) / 2
     t = ndtri(level) if slip == "z for t" else stdtrit(batches - 1, level)
-    spread = np.std(shares, ddof=slip != "divided by n")
+    spread = np.std(shares, ddof=slip != "divided by n") ** (2 if slip == "variance for s" else 1)
     return [sum(shares) / batches, t * spread / (1 if slip == "no root" else math.sqrt(batches))]
 
 
@@ -108,6 +109,13 @@ RIGHT = [
 
 WRONG = [
     ("tail_variance", "state k left out", above(sums)),
+    ("tail_variance", "wrong states counted", slipping(sums, "only state k")),
+    (
+        "tail_variance",
+        "wrong probability",
+        changing("births a state out", sums, lambda case: {"births": np.roll(case["births"], -1)}),
+    ),
+    ("tail_variance", "wrong variance", slipping(sums, "not squared")),
     ("tail_variance", "memory ignored", slipping(sums, "one reading")),
     ("tail_variance", "factor 2 missing", slipping(sums, "no 2")),
     ("tail_variance", "variance of the mean number", slipping(sums, "f is the state")),
@@ -119,6 +127,15 @@ WRONG = [
     ("planned_horizon", "confidence ignored", slipping(planner, "always 1.96")),
     ("planned_horizon", "one-sided quantile", slipping(planner, "one tail")),
     ("planned_horizon", "square missed", slipping(planner, "no square")),
+    (
+        "planned_horizon",
+        "wrong value",
+        changing("whole width", planner, lambda case: {"error": case["error"] / 2}),
+    ),
+    ("tail_interval", "wrong states counted", slipping(loops, "mean number")),
+    ("tail_interval", "wrong estimate", slipping(loops, "time, not share")),
+    ("tail_interval", "one-sided quantile", slipping(loops, "one tail")),
+    ("tail_interval", "wrong half-width", slipping(loops, "variance for s")),
     ("tail_interval", "state k left out", above(loops)),
     ("tail_interval", "warm-up kept", changing("from 0", loops, lambda case: {"warmup": 0})),
     (
