@@ -2,6 +2,7 @@
 
 import contextlib
 import random
+import subprocess
 import sys
 import threading
 import time
@@ -152,6 +153,15 @@ def test_a_kernel_survives_and_shows_only_the_verdicts():
     assert drew.startswith("Passed.")
     assert "SystemExit came at line 2, in g:\n    exit()" in left
     assert "used up its time" in looped
+
+
+def test_borrowing_is_seen_even_if_it_is_the_first_use_of_the_theory():
+    code = (
+        "import queuelab as ql\n"
+        "print(ql.check('estimate_loss', lambda arrivals, losses: ql.erlang_b(1, 1)).mistake)"
+    )
+    said = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True)
+    assert said.stdout.strip() == "calls queuelab"
 
 
 def draws_seen():

@@ -82,17 +82,12 @@ class Trial:
 
     def call(self, case: Case) -> Any:
         """Return what the answer returns for `case`. It gets a copy, which it is free to change."""
-        arguments = copy.deepcopy(case)
-        if self._draws:
-            arguments["rng"] = np.random.default_rng(self.rng.integers(2**63))
-        function = self._bind(arguments)
+        seed = int(self.rng.integers(2**63)) if self._draws else None
+        function, modules = self._bind(case, seed), len(sys.modules)
         self.calls += 1
-        try:
-            value = self._watchdog.run(partial(self._watched, function))
-        except KeyboardInterrupt:
-            raise
-        except BaseException as error:
-            raise self._explain(error, case) from None
+        value = self._run(function, case)
+        if len(sys.modules) > modules:  # An import has used up the events that are watched.
+            self._run(self._bind(case, seed), case)
         if self._borrowed:
             raise BORROWED.seen(f"{self.name} gets its answer from queuelab.")
         if value is None or value is Ellipsis:
@@ -114,8 +109,19 @@ class Trial:
             mistake = next((mistake for wrong, mistake in slips if close(wrong)), otherwise)
             raise mistake.seen(f"{self.show(case)} gives {value:.7g}; it should give {right:.7g}.")
 
-    def _bind(self, arguments: Case) -> Callable[[], Any]:
+    def _run(self, function: Callable[[], Any], case: Case) -> Any:
+        try:
+            return self._watchdog.run(partial(self._watched, function))
+        except KeyboardInterrupt:
+            raise
+        except BaseException as error:
+            raise self._explain(error, case) from None
+
+    def _bind(self, case: Case, seed: int | None) -> Callable[[], Any]:
         """Pass the arguments by name or, if the student has renamed them, in order."""
+        arguments = copy.deepcopy(case)
+        if self._draws:
+            arguments["rng"] = np.random.default_rng(seed)
         if not self.calls:
             if not callable(self._answer):
                 kind = type(self._answer).__name__
