@@ -83,11 +83,6 @@ def settle_numbers_as_times(
             column.value[rows] = digits // 10000 * 3600 + digits // 100 % 100 * 60 + digits % 100
         elif layout or (not unit and (padded or (clock and not has_pairs and (values % 1).any()))):
             column.kind[rows], column.value[rows] = Kind.PAIR, digits // 100 * 60 + digits % 100
-        elif not unit and len(np.unique(digits % 100)) >= 8 and values.max() < 24:
-            notes.add(
-                f"Column {quoted(column.header)} was read as plain numbers. If {values[0]:.2f} is"
-                " a time of day, pass clock='h:m'."
-            )
 
 
 def settle_instants(table: Table, clock: str | None, unit: str | None, notes: Notes) -> bool:

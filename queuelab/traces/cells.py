@@ -28,6 +28,7 @@ class Kind(IntEnum):
 
 MISSING = {"", "-", "--", "---", "–", "—", "?", "na", "n/a", "nan", "nat", "none", "null", "#n/a"}
 _LONGEST = 80
+_HALVES = {"am": "上午|午前|오전", "pm": "下午|午後|오후"}  # written before the time
 _ZEROS = str.maketrans("123456789", "0" * 9)
 
 _NUMBER = re.compile(
@@ -170,6 +171,8 @@ def _tidy(cells: Sequence[str]) -> list[str]:
     if not joined.isascii():
         joined = unicodedata.normalize("NFKC", joined).replace("−", "-").replace("’", "'")
         joined = re.sub("[\u200b\u200e\u200f]", "", joined)
+        for half, marks in _HALVES.items():
+            joined = re.sub(rf"(?:{marks}) ?([\d:]+)", rf"\1 {half}", joined)
     lower = joined.lower()
     tidy = list(cells) if lower == original else lower.split("\0")[: len(cells)]
     padded = joined != joined.strip() or "\0 " in joined or " \0" in joined

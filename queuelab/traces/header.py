@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from itertools import islice
+from itertools import islice, pairwise
 from typing import Any
 
 from .cells import MISSING, is_value
@@ -12,6 +12,7 @@ from .roles import EXACT, VAGUE, Choice, choose
 from .units import LAYOUT, UNITS, words
 
 _HEAD = 200  # the header is looked for in this many rows
+_NUMERIC = re.compile(r"^\W*\d|\d:\d\d:\d")
 
 
 @dataclass
@@ -36,6 +37,9 @@ def find_header(sheet: Sheet, named: dict[str, Any]) -> Header | None:
     head = list(islice((row for row in texts if "".join(row[1]).strip()), _HEAD))
     if not head:
         return None
+    if mark := _packed_with(head):
+        head = [_unpack(row, mark) for row in head]
+        sheet.rows = (_unpack(row, mark) for row in sheet.rows)
     rows = [cells for _, cells in head]
     values = [{n for n, cell in enumerate(cells) if is_value(cell)} for cells in rows]
     filled = [{n for n, cell in enumerate(cells) if _says_something(cell)} for cells in rows]
@@ -77,6 +81,25 @@ def find_header(sheet: Sheet, named: dict[str, Any]) -> Header | None:
     return max(candidates, key=lambda header: sum(map(bool, header.names)))
 
 
+def _packed_with(head: Sequence[Row]) -> str | None:
+    """A spreadsheet that expects the other separator opens a CSV with each line in one cell."""
+    for (_, cells), (_, below) in pairwise(head[:10]):
+        for mark in ",;":
+            names = cells[0].split(mark)
+            if len(names) > 1 and not "".join(cells[1:]).strip():
+                exact = [
+                    c for c in choose(names, {}, [True] * len(names)).values() if c.fit == EXACT
+                ]
+                if len(exact) > 1 and any(map(is_value, [*below, *below[0].split(mark)])):
+                    return mark
+    return None
+
+
+def _unpack(row: Row, mark: str) -> tuple[int, list[str]]:
+    line, cells = row[0], [as_text(cell) for cell in row[1]]
+    return line, cells[0].split(mark) if cells and not "".join(cells[1:]).strip() else cells
+
+
 def _choose_columns(
     header: Header, named: dict[str, Any], values: list[set[int]], filled: list[set[int]]
 ) -> None:
@@ -92,7 +115,7 @@ def _choose_columns(
     for role, choice in choose(header.names, named, [True] * len(usable)).items():
         cells = (row[choice.position] for _, row in header.below if len(row) > choice.position)
         fresh = role not in header.chosen and choice.position not in taken and role != "gap"
-        if fresh and choice.fit == EXACT and any(re.match(r"\W*\d", cell) for cell in cells):
+        if fresh and choice.fit == EXACT and any(map(_NUMERIC.search, cells)):
             header.chosen[role] = choice
     header.values = sum(bool(taken & row) for row in values)
 

@@ -5,6 +5,7 @@ import numpy as np
 from .._arguments import Floats
 from .ambiguity import settle_duration, settle_instants, settle_numbers_as_times, settle_thousands
 from .cells import Column, Kind
+from .disguises import note_numbers_like_times, settle_whole_minutes
 from .notes import Notes, quoted
 from .roles import DURATIONS, INSTANTS
 from .table import Table
@@ -44,10 +45,13 @@ def measure(
                 f" {quoted(next(iter(clocks.values())).header)} holds times, so they have no common"
                 f" origin. Choose another column with {plain[0]}=, or name a duration as service=."
             )
+        settle_whole_minutes(table, clock, notes)
         stopwatch = settle_instants(table, clock, unit, notes)
         values |= to_seconds(clocks, table.dates, dayfirst, stopwatch, notes)
     elif any(len(set(column.text)) > 2 for column in table.dates.values()):
         notes.add("The times are plain numbers, so the column of dates was not used.")
+    if instants and not clocks:
+        note_numbers_like_times(columns[instants[0]], unit, notes)
     shared = next(filter(None, (units[role] for role in instants)), None)
     units |= {role: units[role] or shared for role in instants}
 

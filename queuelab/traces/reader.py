@@ -8,6 +8,7 @@ import pandas as pd
 
 from .._arguments import Floats
 from .cells import Kind
+from .doubts import note_doubts
 from .files import open_sheets
 from .measures import measure
 from .notes import Notes, quoted
@@ -74,6 +75,7 @@ def read_trace(
     doubt_service(values, table.columns, "service" in named, notes)
     _check_guesses(table, values, notes)
     arrays = customers(values, table.columns, "service" in named, notes)
+    note_doubts(arrays, found_unit, notes)
     return Trace(
         arrays.get("arrival"),
         arrays.get("start"),

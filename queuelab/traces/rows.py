@@ -28,8 +28,12 @@ def customers(
         if {"start", "end"} <= values.keys():
             keep = ~np.isnan(values["end"] - values["start"]) | (keep & (key == "service"))
         notes.add("No column of arrivals was found. If there is one, name it with arrival=.")
+    unused = ~keep & (len(columns) > 1)
+    for column in columns.values():
+        unused &= column.kind == Kind.BLANK
+    notes.about(unused, "Left out, as no time is filled in")
     for role, column in columns.items():
-        _note_missing(column, role, np.isnan(values[role]), keep, role == key, notes)
+        _note_missing(column, role, np.isnan(values[role]) & ~unused, keep, role == key, notes)
     if key != "arrival":
         notes.about(~keep & ~np.isnan(values[key]), "Left out, as there is no end")
 
@@ -43,7 +47,12 @@ def customers(
         longer = keep & (excess > _tolerance(values, columns))
         notes.about(longer, "Kept as written, though the service is longer than end - arrival")
     elif "end" in values and "service" not in values:
-        notes.add("There are no service times: end - arrival includes the wait.")
+        notes.add(
+            "There are no service times: end - arrival includes the wait. If a column says when"
+            " service began, name it with start=."
+        )
+    elif "start" in values and "service" not in values:
+        notes.add("There are no service times. If a column gives them, use end= or service=.")
 
     rows = np.flatnonzero(keep)
     origin = 0.0
@@ -55,6 +64,7 @@ def customers(
             notes.about(moved, f"The rows were sorted by {instants[0]}. Out of order")
             rows = rows[np.argsort(times, kind="stable")]
         origin = np.fmin.reduce(times) if not np.isnan(times).all() else 0.0
+    notes.lines = notes.lines[rows]
     return {role: each[rows] - (origin if role in INSTANTS else 0) for role, each in values.items()}
 
 

@@ -119,11 +119,14 @@ def _period(columns: dict[str, Column]) -> float:
     values = np.concatenate([column.value for column in columns.values()])
     sure = np.concatenate([column.sure for column in columns.values()])[~np.isnan(values)]
     late = np.count_nonzero(values >= 13 * HOUR)
+    first = next(iter(columns.values()))
+    guide = first.value
     if sure.sum() > len(sure) / 2:
-        return DAY
+        # A spreadsheet makes 12:59 PM and 1:00 AM of what a 12-hour watch showed.
+        slips = (guide[:-1] // HOUR == 12) & (guide[1:] // HOUR == 1)
+        return DAY / 2 if slips.any() and not late and pd.isna(first.date).all() else DAY
     if not late:
         return DAY / 2
-    guide = next(iter(columns.values())).value
     guide = guide[guide < 13 * HOUR]
     noon = (np.diff(guide) < -10.5 * HOUR).any() and not is_shuffled(np.diff(guide))
     return DAY / 2 if noon and late <= max(1, sure.sum(), len(sure) / 10) else DAY

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from .cells import Column
+from .cells import Column, is_value
 from .notes import Mask, Notes
 
 _TOTALS = (
@@ -44,7 +44,11 @@ def totals_rows(
     foot = {}
     for row, cells in zip(range(size - 1, 0, -1), reversed(tail), strict=False):
         worded = numbered and re.fullmatch(r"[^\W\d]\D*", cells[0].strip())
-        if label := cells[0] if worded else label_in(cells):
+        # The next customer in the numbering, with every time filled in, has only a remark.
+        above = tail[max(0, row - size + len(tail) - 1)][0].strip()
+        counted = numbered and above.isdecimal() and cells[0].strip() == str(int(above) + 1)
+        customer = counted and len(columns) > 2 and all(is_value(each[row]) for each in columns)
+        if not customer and (label := cells[0] if worded else label_in(cells)):
             foot[row] = label
         elif any(column[row].strip() for column in columns):
             ordinary |= {label_in(each) or "" for each in tail[: row - size + len(tail)]}
