@@ -41,6 +41,10 @@ def test_the_replay_matches_the_library(lesson, servers):
     assert lesson["replay_waits"](arrival, service, servers) == pytest.approx(expected, abs=1e-9)
 
 
+def test_the_replay_takes_plain_lists(lesson):
+    assert lesson["replay_waits"]([0, 1, 2], [4, 3, 2], 1).tolist() == [0, 3, 5]
+
+
 def test_the_replay_runs_just_ahead_of_the_real_server(lesson):
     log = pd.read_csv(course.ROOT / "notebooks/data/server_trace.csv")
     shortfall = (log["start (s)"] - log["arrival (s)"]).to_numpy() - lesson["replayed"]
