@@ -9,7 +9,7 @@ from ...theory import erlang_b, erlang_b_servers, erlang_c
 from .exercise import exercise
 from .reading import NOT_FINITE, count
 from .result import Failure, Mistake
-from .trial import Case, Trial
+from .trial import NOTHING_RETURNED, Case, Trial
 
 LESSON = "09_erlang_loss"
 
@@ -47,6 +47,20 @@ WAITING_FORMULA = Mistake(
     "Erlang C used",
     "That is the answer for callers who wait, from Erlang C. These callers are turned away.",
 )
+TIE_REFUSED = Mistake(
+    "target not allowed",
+    "A blocking that equals the target is good enough. Look at your comparison.",
+)
+SEARCH_RUNS_OUT = Mistake(
+    "search runs out",
+    "Small loads are right, but a large one needs more lines than your loop tries. Use a `while` "
+    "loop, which goes on for as long as it must.",
+)
+NEVER_FALLS = Mistake(
+    "endless loop",
+    "The search never ends, so the blocking is not falling. Does the count of lines go up in "
+    "every pass? Is the whole bottom of the fraction in brackets?",
+)
 WRONG_LINES = Mistake(
     "wrong value",
     "Test your recursion by hand: at a load of 1, the blocking with 0, 1 and 2 lines is 1, 1/2 "
@@ -55,7 +69,8 @@ WRONG_LINES = Mistake(
 
 NO_RETRIES = Mistake(
     "retries ignored",
-    "That is the blocking with no second attempts. Those who try again add to the offered load.",
+    "That is the blocking with no second attempts. Those who try again add to the offered load. "
+    "Does Erlang B get the total load, and does your loop go round more than once?",
 )
 ONE_ROUND = Mistake(
     "one round only",
@@ -78,6 +93,9 @@ CALLERS_LOST = Mistake(
     "share of callers, not attempts",
     "That is the share of callers who give up in the end. Return the share of attempts that are "
     "blocked.",
+)
+LOAD_RETURNED = Mistake(
+    "load returned", "That is the total load. Return the share of it that is blocked."
 )
 UNSETTLED = Mistake(
     "stopped too soon",
@@ -114,6 +132,10 @@ def fewest_lines(trial: Trial, cases: list[Case]) -> None:
         try:
             lines = count(trial.call(case), f"The result of {call}")
         except Failure as failure:
+            if trial.calls == 1 and failure.mistake.label == NEVER_FALLS.label:
+                raise NEVER_FALLS.seen(failure.evidence) from None
+            if load > 1000 and trial.calls > 1 and failure.mistake is NOTHING_RETURNED:
+                raise SEARCH_RUNS_OUT.seen(failure.evidence) from None
             raise _at_scale(failure, trial, load) from None
         if lines == right:
             continue
@@ -128,6 +150,10 @@ def fewest_lines(trial: Trial, cases: list[Case]) -> None:
             f"{call} gives {lines}, which blocks {erlang_b(load, lines):.4g}; it should give "
             f"{right}."
         )
+    # One line blocks exactly a / (1 + a). Rounding may spoil some of these ties, but not all.
+    ties = [dict(load=load, target=load / (1 + load)) for load in (1.0, 3.0, 7.0, 15.0, 31.0)]
+    if all(count(trial.call(tie), f"The result of {trial.show(tie)}") == 2 for tie in ties):
+        raise TIE_REFUSED.seen(f"{trial.show(ties[0])} gives 2, but one line blocks exactly 0.5.")
 
 
 def _enough_to_wait(load: float, lines: int, target: float) -> bool:
@@ -150,7 +176,7 @@ def _at_scale(failure: Failure, trial: Trial, load: float) -> Failure:
         dict(load=9.0, lines=10, retry=0.6),
         dict(load=3.0, lines=6, retry=0.0),
         dict(load=4.0, lines=1, retry=0.3),
-        dict(load=101.0, lines=100, retry=0.95),
+        dict(load=200.0, lines=200, retry=0.99),  # creeps more slowly than any case in marking
         dict(load=10_300.0, lines=9970, retry=0.8),
     ],
     praise="retry_blocking finds the blocking at which the retries and the load agree.",
@@ -191,6 +217,7 @@ def _blockings(load: float, lines: int, retry: float) -> tuple[float, list[tuple
         (erlang_b(load * (1 + retry), lines), ALL_RETRY),
         (erlang_b(load / (1 - retry), lines), ALL_RETRY),
         (right * (1 - retry) / (1 - retry * right), CALLERS_LOST),
+        (load / (1 - retry * right), LOAD_RETURNED),
         (settled(lambda B: 1 / (1 - B)) if load < lines else 1.0, NOBODY_GIVES_UP),
     ]
     return right, slips

@@ -38,6 +38,23 @@ def search(name, formula, start=lambda load: 1):
     return named(name, answer)
 
 
+def strictly_below(load, target):
+    return one_pass(load, math.nextafter(target, 0))
+
+
+def capped(load, target):
+    lines = one_pass(load, target)
+    return lines if lines < 10_000 else None
+
+
+def no_brackets(load, target):
+    lines, B = 0, 1.0
+    while B > target:
+        lines += 1
+        B = load * B / lines + load * B
+    return lines
+
+
 def factorials(load, lines):
     terms = [load**n / math.factorial(n) for n in range(lines + 1)]
     return terms[-1] / sum(terms)
@@ -77,6 +94,10 @@ def callers_lost(load, lines, retry):
     return B * (1 - retry) / (1 - retry * B)
 
 
+def total_load(load, lines, retry):
+    return load / (1 - retry * rounds(load, lines, retry))
+
+
 def attempting(name, attempts):
     return named(name, partial(rounds, attempts=attempts))
 
@@ -90,6 +111,9 @@ RIGHT = [
 
 WRONG = [
     ("fewest_lines", "off by one", named("one more", lambda **case: one_pass(**case) + 1)),
+    ("fewest_lines", "target not allowed", strictly_below),
+    ("fewest_lines", "search runs out", capped),
+    ("fewest_lines", "endless loop", no_brackets),
     ("fewest_lines", "overflow", search("factorials", factorials)),
     ("fewest_lines", "recursion too deep", calls_itself),
     ("fewest_lines", "too slow", search("starts afresh", blocking)),
@@ -100,6 +124,8 @@ WRONG = [
     ("retry_blocking", "retries ignored", attempting("one attempt", lambda retry, B: 1)),
     ("retry_blocking", "one round only", named("two passes", partial(rounds, most=2))),
     ("retry_blocking", "stopped too soon", named("twenty passes", partial(rounds, most=20))),
+    ("retry_blocking", "stopped too soon", named("100 passes", partial(rounds, most=100))),
+    ("retry_blocking", "load returned", total_load),
     ("retry_blocking", "only one retry each", attempting("1 + rB", lambda r, B: 1 + r * B)),
     ("retry_blocking", "callers who got through retry", attempting("1 + r", lambda r, B: 1 + r)),
     ("retry_blocking", "nobody gives up", attempting("retry is 1", lambda r, B: 1 / (1 - B))),
