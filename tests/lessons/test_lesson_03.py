@@ -20,10 +20,13 @@ def test_the_radius_inverts_the_rayleigh_cdf_from_end_to_end(lesson):
     u = np.array([0, 0.1, 0.5, 0.99, 1 - 2**-53])
     radius = np.hypot(*lesson["box_muller"](u, 0.3, 2.5))
     assert radius == pytest.approx(stats.rayleigh.isf(1 - u, scale=2.5))
+    assert radius[-1] / 2.5 == pytest.approx(8.57, abs=0.005)
     assert lesson["rayleigh_cdf"](radius, 2.5) == pytest.approx(u)
 
 
-@pytest.mark.parametrize(("name", "right"), [("normal_pairs", True), ("one_uniform", False)])
+@pytest.mark.parametrize(
+    ("name", "right"), [("normal_pairs", True), ("one_uniform", False), ("cosine_twice", False)]
+)
 def test_only_two_uniforms_give_independent_normals(lesson, name, right):
     """The normal CDF carries independent normals to points spread evenly over a square."""
     x, y = stats.norm.cdf(lesson[name](50_000, np.random.default_rng(1)))
