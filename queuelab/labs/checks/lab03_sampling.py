@@ -4,7 +4,7 @@ A sampler is checked from the other side: its result goes into the CDF, and u mu
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
@@ -12,8 +12,8 @@ from ..._arguments import Floats, fraction, positive
 from .exercise import exercise
 from .normal_laws import check_pairs, correlation
 from .reading import count, number
-from .result import Mistake
-from .trial import Case, Trial
+from .result import Failure, Mistake
+from .trial import NOTHING_RETURNED, Case, Trial
 
 SWEEP = [0.001, *(round(0.013 + 0.04 * step, 3) for step in range(25)), 0.99, 0.999, 0.99999]
 
@@ -42,6 +42,17 @@ TABLE_ENDS = Mistake(
     "Small baskets are right, but large ones are cut off. This law has no largest value, so a "
     "table or a loop of fixed length will not do.",
 )
+NEVER_REACHED = Mistake(
+    "total never reaches u",
+    "If the loop never ends, the running total is not heading for 1. Print its first five values. "
+    "Does it start with k = 1, is each probability positive, and is each added to the total? If "
+    "the loop is only slow, keep the total from one k to the next.",
+)
+ALWAYS_ONE = Mistake(
+    "always one item",
+    "Every u gives 1. Is `return` inside the loop, so that it runs on the first pass? If not, "
+    "print the first probability: it should be below 1, with the natural logarithm of 1 - theta.",
+)
 WRONG_SIZE = Mistake(
     "wrong value",
     "Print your first few probabilities and their running total. Do they follow the formula, with "
@@ -52,6 +63,17 @@ NO_LIMIT = Mistake(
     "Nobody stays beyond the limit. The CDF jumps to 1 there: where does a u that falls inside "
     "the jump belong?",
 )
+AT_LEAST_LIMIT = Mistake(
+    "limit used as a minimum",
+    "No stay comes out below the limit, but the limit is the longest stay. Do you want the larger "
+    "of the two times, or the smaller?",
+)
+WRONG_AT_JUMP = Mistake(
+    "wrong value at the jump",
+    "This u falls inside the jump of the CDF. Go across to the jump and down: the result is a "
+    "time, and not the height of the CDF.",
+)
+ROUNDED = Mistake("rounded", "That is close. Return the time as it comes, with no rounding.")
 SQUEEZED = Mistake(
     "jump spread out",
     "That is the law of the drivers who leave before the limit. The others do not vanish: they "
@@ -72,9 +94,9 @@ WRONG_STAY = Mistake(
 )
 
 
-def _sweep(trial: Trial, case: Case) -> Iterator[Case]:
+def _sweep(trial: Trial, case: Case, read: Callable[[Trial, Case], float]) -> Iterator[Case]:
     """Yield the case, and then copies of it with u from one end of its range to the other."""
-    results = {number(trial.call(case), f"The result of {trial.show(case)}") for _ in range(40)}
+    results = {read(trial, case) for _ in range(40)}
     if len(results) > 1:
         raise OWN_DRAWS.seen(f"{trial.show(case)} gives different results from call to call.")
     for u in [case["u"], *SWEEP]:
@@ -89,8 +111,8 @@ def _sweep(trial: Trial, case: Case) -> Iterator[Case]:
 def basket_size(trial: Trial, cases: list[Case]) -> None:
     laws = [_baskets(fraction("u", case["u"]), fraction("theta", case["theta"])) for case in cases]
     for case, pmf in zip(cases, laws, strict=True):
-        tried = list(_sweep(trial, case))
-        got = np.array([count(trial.call(c), f"The result of {trial.show(c)}") for c in tried])
+        tried = list(_sweep(trial, case, _size))
+        got = np.array([_size(trial, c) for c in tried])
         u, cdf = np.array([c["u"] for c in tried]), np.append(0, np.cumsum(pmf))
         right = np.searchsorted(cdf, u)
         # Where u is a step's edge to within rounding, either side of it will do.
@@ -99,6 +121,7 @@ def basket_size(trial: Trial, cases: list[Case]) -> None:
             continue
         slips = [
             (np.searchsorted(cdf, 1 - u), MIRRORED),
+            (np.ones_like(right), ALWAYS_ONE),
             (right - 1, ONE_OUT),
             (right + 1, ONE_OUT),
             (1 + np.searchsorted(-pmf, -u), NOT_ACCUMULATED),
@@ -110,6 +133,18 @@ def basket_size(trial: Trial, cases: list[Case]) -> None:
         raise mistake.seen(
             f"{trial.show(tried[first])} gives {got[first]}; it should give {right[first]}."
         )
+
+
+def _size(trial: Trial, case: Case) -> int:
+    """Call the answer. Two faults that any function can have say more about this one."""
+    try:
+        return count(trial.call(case), f"The result of {trial.show(case)}")
+    except Failure as failure:
+        if failure.mistake.label == "endless loop":
+            raise NEVER_REACHED.seen(failure.evidence) from None
+        if failure.mistake is NOTHING_RETURNED and trial.calls > 1 and case["u"] > 0.5:
+            raise TABLE_ENDS.seen(failure.evidence) from None
+        raise
 
 
 def _baskets(u: float, theta: float) -> Floats:
@@ -133,8 +168,12 @@ def parking_time(trial: Trial, cases: list[Case]) -> None:
         for name in ("median", "shape", "limit"):
             positive(name, case[name])
     for case in cases:
-        for tried in _sweep(trial, case):
+        for tried in _sweep(trial, case, _stay):
             _check_stay(trial, tried)
+
+
+def _stay(trial: Trial, case: Case) -> float:
+    return number(trial.call(case), f"The result of {trial.show(case)}")
 
 
 def _check_stay(trial: Trial, case: Case) -> None:
@@ -147,7 +186,7 @@ def _check_stay(trial: Trial, case: Case) -> None:
         return math.isclose(a, b, rel_tol=1e-6)
 
     call = trial.show(case)
-    x = number(trial.call(case), f"The result of {call}")
+    x = _stay(trial, case)
     if close(x, limit) if u >= cdf(limit) else x > 0 and close(cdf(x), u):
         return
     slips = [
@@ -155,6 +194,9 @@ def _check_stay(trial: Trial, case: Case) -> None:
         (close(cdf(x), 1 - u), MIRRORED),
         (close(cdf(x), u * cdf(limit)), SQUEEZED),
         (close(x, cdf(u)), NOT_INVERTED),
+        (x >= limit and _stay(trial, {**case, "u": SWEEP[0]}) == limit, AT_LEAST_LIMIT),
+        (u >= cdf(limit) and x == 1, WRONG_AT_JUMP),
+        (x == round(x, 4) and x < limit and abs(cdf(x) - u) < 0.005, ROUNDED),
         (close(cdf(x, 1 / shape), u) or close(cdf(x * shape, 1), u), WRONG_POWER),
         (close(x, limit) and cdf(limit, 1 / shape) <= u, WRONG_POWER),
     ]

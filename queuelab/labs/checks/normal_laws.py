@@ -8,10 +8,11 @@ import numpy as np
 from ..._arguments import Floats, finite
 from .chance import not_exponential, not_uniform, z_differs
 from .reading import array, parts
-from .result import Mistake
+from .result import Failure, Mistake
 from .trial import Case, Trial
 
 PAIRS = 20_000  # A spread that is 5% out then lies ten standard errors from the truth.
+USUAL_SECONDS = {"x": 60, "y": 40}  # the lab's means, which belong in its picture
 
 OWN_DRAWS = Mistake(
     "draws its own numbers",
@@ -25,6 +26,20 @@ ONE_UNIFORM = Mistake(
 PART_CIRCLE = Mistake(
     "angle misses part of the circle",
     "The pairs are not centred on 0. Does the angle go once round the whole circle, in radians?",
+)
+DEGREES = Mistake(
+    "angle not in radians",
+    "The angle should go round once as its uniform goes from 0 to 1. Sines and cosines take "
+    "radians, in which a full turn is 2 pi, not 360.",
+)
+MEAN_ADDED = Mistake(
+    "mean added",
+    "Both x and y should have mean 0. The usual times are added later, in the picture.",
+)
+ONE_AT_A_TIME = Mistake(
+    "array used as one number",
+    "u1 and u2 are arrays, and the functions of `math` take one number at a time. Use np.log, "
+    "np.sqrt, np.cos and np.sin, or loop over the pairs.",
 )
 SAME_NORMAL = Mistake(
     "one normal used twice",
@@ -42,8 +57,8 @@ WRONG_RADIUS = Mistake(
 )
 WRONG_WEIGHT = Mistake(
     "wrong weight in the mixture",
-    "x is right, but the spread of y is not. Variances of independent terms add: which weight b "
-    "gives r Z1 + b Z2 a variance of 1? Scale by sd_y only after mixing.",
+    "x is right, but the spread of y is not. Variances of independent terms add: which weight w "
+    "gives r Z1 + w Z2 a variance of 1? Scale by sd_y only after mixing.",
 )
 WRONG_SPREAD = Mistake(
     "wrong spread", "Make two standard normals first, mix them, and scale by sd_x and sd_y last."
@@ -75,7 +90,14 @@ def check_pairs(trial: Trial, case: Case) -> None:
 
     def pairs(u1: Floats, u2: Floats) -> Floats:
         """Return the answer's x and y as two rows, in units of their standard deviations."""
-        x, y = parts(trial.call({"u1": u1, "u2": u2, **case}), f"The result of {call}", ("x", "y"))
+        arguments = {"u1": u1, "u2": u2, **case}
+        try:
+            result = trial.call(arguments)
+        except Failure as failure:
+            evidence = failure.evidence.replace(trial.show(arguments), call)
+            mistake = ONE_AT_A_TIME if "to Python scalars" in evidence else failure.mistake
+            raise mistake.seen(evidence) from None
+        x, y = parts(result, f"The result of {call}", ("x", "y"))
         x, y = array(x, f"From {call}, x", len(u1)), array(y, f"From {call}, y", len(u1))
         return np.array([x / case["sd_x"], y / case["sd_y"]])
 
@@ -83,6 +105,8 @@ def check_pairs(trial: Trial, case: Case) -> None:
     base, new_u1, new_u2 = pairs(a, b), pairs(c, b), pairs(a, c)
     if not np.allclose(base, pairs(a, b)):
         raise OWN_DRAWS.seen(f"{call} gives different results for the same u1 and u2.")
+    if np.array_equal(base, new_u1) and np.array_equal(base, new_u2):
+        raise OWN_DRAWS.seen(f"The result of {call} depends on neither u1 nor u2.")
     for name, changed in (("u1", new_u1), ("u2", new_u2)):
         if np.array_equal(base, changed):
             raise ONE_UNIFORM.seen(f"The result of {call} does not depend on {name}.")
@@ -98,6 +122,12 @@ def check_pairs(trial: Trial, case: Case) -> None:
     radius, *others = (np.abs(_untangled(xy, case["r"])) for xy in (base, new_u1, new_u2))
     if not any(np.allclose(radius, other, rtol=1e-4) for other in others):
         raise OTHER_METHOD.seen(f"In {call} the radius depends on both u1 and u2.")
+    # An angle in degrees wraps round 57.3 times, which is too nearly uniform for a sample to show.
+    step = 1e-3
+    nudged = _untangled(pairs(a + step, b + step), case["r"]) / _untangled(base, case["r"])
+    turns = float(np.median(np.abs(np.angle(nudged)))) / (2 * np.pi * step)
+    if abs(turns - round(turns)) > 0.01:
+        raise DEGREES.seen(f"In {call} the angle goes round the circle {turns:.3g} times.")
 
 
 def _untangled(xy: Floats, r: float) -> Any:
@@ -119,7 +149,8 @@ def _check_moments(sample: Floats, case: Case, call: str) -> None:
         raise SAME_NORMAL.seen(f"From {call}, x and y have correlation {r:.0f}.")
     for name, mean, spread, sd in zip("xy", means, spreads, wanted, strict=True):
         if z_differs(mean, 0, max(spread, 1) * error):
-            raise PART_CIRCLE.seen(
+            shifted = abs(mean * sd - USUAL_SECONDS[name]) < 5 * spread * sd * error
+            raise (MEAN_ADDED if shifted else PART_CIRCLE).seen(
                 f"From {call}, {name} has mean {mean * sd:.3g} ± {2 * spread * sd * error:.2g}; "
                 "it should be 0."
             )

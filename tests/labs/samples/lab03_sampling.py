@@ -31,6 +31,32 @@ def single_probability(u, theta):
     return next(k for k in itertools.count(1) if probability(k, theta) <= u)
 
 
+def fixed_loop(u, theta):
+    totals = itertools.accumulate(probability(k, theta) for k in range(1, 1000))
+    return next((k for k, total in enumerate(totals, 1) if total >= u), None)
+
+
+def first_term_missed(u, theta):
+    k, total = 1, 0.0
+    while total < u:
+        k += 1
+        total += probability(k, theta)
+    return k
+
+
+def larger_of_the_two(u, median, shape, limit):
+    return max(algebra(u, median, shape, math.inf), limit)
+
+
+def one_at_the_jump(u, median, shape, limit):
+    x = algebra(u, median, shape, limit)
+    return x if x < limit else 1
+
+
+def rounded(u, median, shape, limit):
+    return round(algebra(u, median, shape, limit), 2)
+
+
 def algebra(u, median, shape, limit):
     return min(median * (u / (1 - u)) ** (1 / shape), limit)
 
@@ -53,13 +79,19 @@ def vectorised(u1, u2, sd_x, sd_y, r, slip=None):
     if slip == "uniform radius":
         radius = math.sqrt(6) * u1
     angle = (1 if slip == "half circle" else 2) * np.pi * (u1 if slip == "u1 twice" else u2)
+    if slip == "degrees":
+        angle = 360 * u2
+    if slip == "math on arrays":
+        radius = math.sqrt(-2 * math.log(1 - u1))
     z1, z2 = radius * np.cos(angle), radius * (np.cos if slip == "cos twice" else np.sin)(angle)
     if slip == "inverse normal CDF":
         z1, z2 = special.ndtri(u1), special.ndtri(u2)
     if slip == "NumPy's normals":
         z1, z2 = np.random.default_rng().normal(size=(2, len(u1)))
+    if slip == "seeded normals":
+        z1, z2 = np.random.default_rng(1).normal(size=(2, len(u1)))
     weight = 1 - r**2 if slip == "no square root" else math.sqrt(1 - r**2)
-    return sd_x * z1, sd_y * (r * z1 + weight * z2)
+    return sd_x * z1 + (60 if slip == "mean added" else 0), sd_y * (r * z1 + weight * z2)
 
 
 def phase_shift(u1, u2, sd_x, sd_y, r):
@@ -94,6 +126,16 @@ RIGHT = [
 ]
 
 WRONG = [
+    ("basket_size", "table too short", fixed_loop),
+    ("basket_size", "total never reaches u", first_term_missed),
+    ("basket_size", "always one item", named("returns at once", lambda u, theta: 1)),
+    ("parking_time", "limit used as a minimum", larger_of_the_two),
+    ("parking_time", "wrong value at the jump", one_at_the_jump),
+    ("parking_time", "rounded", rounded),
+    ("normal_pairs", "angle not in radians", slipping(vectorised, "degrees")),
+    ("normal_pairs", "array used as one number", slipping(vectorised, "math on arrays")),
+    ("normal_pairs", "mean added", slipping(vectorised, "mean added")),
+    ("normal_pairs", "draws its own numbers", slipping(vectorised, "seeded normals")),
     ("basket_size", "off by one", named("from 0", lambda u, theta: running_total(u, theta) - 1)),
     ("basket_size", "u and 1 - u swapped", mirrored(running_total)),
     ("basket_size", "probabilities not accumulated", single_probability),
