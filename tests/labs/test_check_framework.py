@@ -164,6 +164,27 @@ def test_borrowing_is_seen_even_if_it_is_the_first_use_of_the_theory():
     assert said.stdout.strip() == "calls queuelab"
 
 
+@pytest.mark.parametrize(
+    ("slip", "hint"),
+    [
+        ("0.5 ^ losses", "`**`"),
+        ("np.float64(0.5) ^ losses", "`**`"),
+        ("ln(arrivals)", "`np.log`"),
+        ("sqrt(arrivals)", "`np.`"),
+        ("loses / arrivals", "spelt"),
+        ("2(losses)", "`*` missing"),
+        ("np.min(0.5, 0.25)", "is an axis"),
+        ("np.max(0, 3)", "is an axis"),
+        ("max(0, np.ones(2))", "an array"),
+        ("[losses][1]", "from 0"),
+    ],
+)
+@pytest.mark.filterwarnings("ignore::SyntaxWarning")
+def test_a_beginners_error_gets_a_hint(slip, hint):
+    answer = eval(f"lambda arrivals, losses: {slip}", {"np": np})
+    assert hint in ql.check("estimate_loss", answer).advice
+
+
 def draws_seen():
     seen = []
 

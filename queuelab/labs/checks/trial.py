@@ -14,6 +14,7 @@ from typing import Any
 
 import numpy as np
 
+from .hints import hint_for
 from .reading import number
 from .result import Failure, Mistake
 from .watchdog import Stopped, Watchdog
@@ -166,7 +167,7 @@ class Trial:
             return Mistake("endless loop", advice).seen(evidence)
         kind = type(error).__name__
         said = traceback.format_exception_only(error)[-1].strip()[:300]
-        advice = f"The {kind} came{place or ' from your function.'}"
+        advice = f"The {kind} came{place or ' from your function.'}{hint_for(said)}"
         return Mistake(f"raised {kind}", advice).seen(f"{self.show(case)} raised {said}")
 
 
