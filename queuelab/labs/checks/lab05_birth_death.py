@@ -75,13 +75,20 @@ NO_PRODUCT = Mistake(
 OVERFLOW = Mistake(
     "overflow",
     "In a long chain the products leave the range of a float. Only their proportions matter: "
-    "work with logarithms, and bring the largest weight to 1 before you leave them.",
+    "work with logarithms, and subtract the largest of them from all before you call np.exp.",
 )
 UNBALANCED = Mistake(
     "flows do not balance",
     "Across each cut, the flow up must equal the flow down. Try your function on three states "
     "that you can solve by hand.",
 )
+
+ERROR_HINTS = {
+    "ZeroDivisionError": "The death rate in state 0 is 0. Which death rate goes with births[n]?",
+    "IndexError": "There is one ratio for each pair of neighbours, so one fewer than states.",
+    "'list' object is not callable": "Here the rates are lists: write births[n], not births(n).",
+    "'list' and 'list'": "Lists cannot be divided. Make arrays of them first, with np.array.",
+}
 
 VISITS = Mistake(
     "visits counted instead of time",
@@ -168,12 +175,22 @@ def steady_state(trial: Trial, cases: list[Case]) -> None:
             p = array(trial.call(case), f"The result of {call} (one for each state)", len(right))
         except Failure as failure:
             if vast and failure.mistake.label in (NOT_FINITE.label, "raised OverflowError"):
-                raise OVERFLOW.seen(f"With {len(right)} states: {failure.evidence}") from None
-            raise
+                evidence = f"With {len(right)} states, the numbers in steady_state overflow."
+                if case is not cases[0]:
+                    evidence = f"The short chains are right. {evidence}"
+                raise OVERFLOW.seen(evidence) from None
+            raise _with_hint(failure) from None
         if not _same(p, right):
             n = np.abs(p - right).argmax()
             mistake = OVERFLOW if vast else _imbalance(p, right, births, deaths)
             raise mistake.seen(f"{call} gives {p[n]:.6g} for state {n}, not {right[n]:.6g}.")
+
+
+def _with_hint(failure: Failure) -> Failure:
+    """Add the likely cause to an error that Python's own words do not explain."""
+    hints = [hint for words, hint in ERROR_HINTS.items() if words in failure.evidence]
+    advice = "\n".join([failure.mistake.advice, *hints])
+    return Mistake(failure.mistake.label, advice).seen(failure.evidence)
 
 
 def _law(ups: Floats, downs: Floats) -> Floats:

@@ -6,10 +6,10 @@ import numpy as np
 
 from ..._arguments import positive, whole
 from .exercise import exercise
-from .mm1k_laws import check_laws, check_randomness
+from .mm1k_laws import check_clock, check_laws, check_randomness
 from .mm1k_paths import Run, check_capacity, check_counts, check_path, read_run
 from .mm1k_rates import Sample
-from .result import Mistake
+from .result import Failure, Mistake
 from .trial import Case, Trial
 
 LESSON = "07_mm1k_finite_buffer"
@@ -17,6 +17,11 @@ LESSON = "07_mm1k_finite_buffer"
 # Over all cases. A clock that is 5% out then lies some twelve standard errors from the truth.
 EVENTS = 70_000
 MOST_RUNS = 300  # of one case
+
+STILL_CLOCK = (
+    "Is each new time the present time plus a draw, and is the next arrival booked after a lost "
+    "one too? Building a SciPy distribution for every draw is also too slow: draw from rng."
+)
 
 ADMITTED_ONLY = Mistake(
     "divided by the admitted",
@@ -49,7 +54,7 @@ WRONG_VALUE = Mistake(
     cases=[
         dict(K=3, lam=4.0, mu=5.0, n0=2, horizon=100.0),
         dict(K=7, lam=10.0, mu=6.0, n0=0, horizon=15.0),
-        dict(K=1, lam=0.8, mu=2.5, n0=1, horizon=250.0),
+        dict(K=1, lam=0.8, mu=2.5, n0=1, horizon=1500.0),  # long, to find a cap on the events
         dict(K=5, lam=3.0, mu=3.0, n0=4, horizon=20.0),
         # Brief runs magnify whatever happens at the start and at the horizon.
         dict(K=2, lam=6.0, mu=2.0, n0=5, horizon=0.25),
@@ -65,14 +70,25 @@ def mm1k(trial: Trial, cases: list[Case]) -> None:
     samples = []
     for case, n in zip(cases, repeats, strict=True):
         call = trial.show(case)
-        runs: list[Run] = [read_run(trial.call(case), call) for _ in range(n)]
+        runs = [_run(trial, case, call) for _ in range(n)]
+        check_clock(runs, case, call)
         check_randomness(runs, case, call)
         for run in runs:
             check_path(run, case, call)
         check_capacity(runs, case, call)
-        check_counts(runs, call)
+        check_counts(runs, case, call)
         samples.append(Sample(runs, case, call))
     check_laws(samples, trial.rng)
+
+
+def _run(trial: Trial, case: Case, call: str) -> Run:
+    try:
+        return read_run(trial.call(case), call)
+    except Failure as failure:
+        label, advice = failure.mistake.label, failure.mistake.advice
+        if label == "endless loop":
+            raise Mistake(label, f"{advice}\n{STILL_CLOCK}").seen(failure.evidence) from None
+        raise
 
 
 def _repeats(case: Case, events: float) -> int:

@@ -21,7 +21,8 @@ TIME_STEPS = Mistake(
 )
 NOT_EXPONENTIAL = Mistake(
     "stays not exponential",
-    "A right mean is not enough. Which law has no memory? Each stay needs a fresh draw from it.",
+    "A right mean is not enough. Which law has no memory? Each stay needs a fresh draw from it. "
+    "If one draw times both events, it takes their total rate, whichever of them wins.",
 )
 SHARED_DRAW = Mistake(
     "one draw used twice",
@@ -36,6 +37,30 @@ STOPS_EARLY = Mistake(
     "stops early",
     "The run ends when the clock passes the argument horizon, and for no other reason.",
 )
+ENDS_ON_ARRIVAL = Mistake(
+    "last departures missing",
+    "Customers can still leave between the last arrival and the horizon. Does your loop go on "
+    "until the next event of either kind is past the horizon?",
+)
+STALLS = Mistake(
+    "departures stop",
+    "The system fills up, and nobody leaves again. With two clocks: is a departure booked whenever "
+    "a service begins, after an idle spell and after a departure? With one: is the chance of an "
+    "arrival below 1 when the server is busy?",
+)
+ONE_EVENT = Mistake(
+    "one event only", "The run ends as soon as it has begun. Is your `return` inside the loop?"
+)
+AT_TIME_ZERO = Mistake(
+    "event at time 0",
+    "The first event comes after a random time, like any other. Do you draw that time, and move "
+    "the clock before you record the event?",
+)
+WHOLE_TIMES = Mistake(
+    "whole-number times",
+    "Customers can come at any instant. A Poisson number is a count of arrivals: which law does "
+    "the gap between two of them follow?",
+)
 NO_LOSSES = Mistake(
     "losses not counted",
     "Customers keep coming while the system is full. Each is an arrival, and each is a loss.",
@@ -45,6 +70,18 @@ WRONG_LOSSES = Mistake(
     "The losses should be the arrivals that came while this very path was at K, before the "
     "horizon. Count them one by one as they happen; a formula gives only their long-run share.",
 )
+
+
+def check_clock(runs: list[Run], case: Case, call: str) -> None:
+    """Look for slips in the clock that would otherwise pass for subtler faults."""
+    long_run = min(case["lam"], case["mu"]) * case["horizon"] > 30
+    if long_run and all(len(run.times) <= 2 and run.arrivals <= 1 for run in runs):
+        raise ONE_EVENT.seen(f"No run of {call} holds more than one event.")
+    came = np.concatenate([run.times[1:][np.diff(run.states) > 0] for run in runs])
+    if len(came) >= 20 and not (came % 1).any():
+        raise WHOLE_TIMES.seen(f"In {call} customers arrive only at whole times.")
+    if all(len(run.times) > 1 and run.times[1] == 0 for run in runs):
+        raise AT_TIME_ZERO.seen(f"In every run of {call} the state changes at time 0.")
 
 
 def check_randomness(runs: list[Run], case: Case, call: str) -> None:
@@ -67,12 +104,15 @@ def check_randomness(runs: list[Run], case: Case, call: str) -> None:
 
 def check_laws(samples: list[Sample], rng: np.random.Generator) -> None:
     failure = wrong_rates(samples)
+    for sample in samples:
+        _check_overlap(sample)
+        if failure:
+            _check_last_moves(sample)
     if failure and failure.mistake is RATE_AS_MEAN:  # It would look like any of the faults below.
         raise failure
     _check_start(samples)
     for sample in samples:
         _check_end(sample)
-        _check_overlap(sample)
         # Wrong rates bend this law too, so blame its shape only if no rates would mend it.
         if all(
             not_exponential(sample.scaled_stays(r)) for r in (sample.leaving, sample.own_rates())
@@ -102,10 +142,23 @@ def _check_end(sample: Sample) -> None:
     chance = special.gammaincc(len(quiet), min(sample.lam, sample.mu) * quiet.sum())
     # A slow clock leaves a long quiet spell too, but then every stay is long.
     if chance < ALPHA and (len(others) == 0 or quiet.mean() > 4 * others.mean()):
-        raise STOPS_EARLY.seen(
-            f"In {sample.call} nothing happens for the last {quiet.mean():.3g} units of time, "
-            "on average."
+        # A run that has stopped loses nobody, but one whose server has stalled goes on losing.
+        full = sample.full[sample.steps == 0]
+        stalled = full.mean() > 0.8 and sample.losses.sum() > 0.9 * sample.expected_losses.sum()
+        raise (STALLS if stalled else STOPS_EARLY).seen(
+            f"In {sample.call} the state stays the same for the last {quiet.mean():.3g} units of "
+            "time, on average."
         )
+
+
+def _check_last_moves(sample: Sample) -> None:
+    """Name a loop that ends with the last arrival. This only explains rates already found wrong."""
+    last = sample.steps[:-1][sample.steps[1:] == 0]
+    events = np.count_nonzero(sample.steps) + sample.losses.sum()
+    expected = np.count_nonzero(last) * np.sum(sample.steps < 0) / max(events, 1)
+    brief = events < 15 * len(last)  # Long runs end with an arrival if the server stalls, too.
+    if brief and expected > 12 and not (last < 0).any():
+        raise ENDS_ON_ARRIVAL.seen(f"No run of {sample.call} ends with a departure.")
 
 
 def _check_overlap(sample: Sample) -> None:

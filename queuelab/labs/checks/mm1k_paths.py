@@ -36,7 +36,7 @@ EMPTY_DEPARTURE = Mistake(
 K_OFF_BY_ONE = Mistake(
     "K off by one",
     "K counts every place, the one in service included. An arrival who finds K - 1 gets in, and "
-    "one who finds K is lost.",
+    "one who finds K is lost. Does your test use the argument K?",
 )
 K_IGNORED = Mistake(
     "K ignored",
@@ -50,10 +50,35 @@ LOST_NOT_COUNTED = Mistake(
     "lost customer not counted as an arrival",
     "You count only the customers who got in. Does a lost customer count as an arrival?",
 )
+COUNTS_SWAPPED = Mistake("counts swapped", "Return the arrivals first, and then the losses.")
+LOSSES_MISSED = Mistake(
+    "losses not counted",
+    "Some arrivals neither get in nor count as lost. What happens to one who finds the system "
+    "full?",
+)
+START_COUNTED = Mistake(
+    "start counted",
+    "Those present at time 0 are neither arrivals nor losses, even if n0 is above K. Both counts "
+    "begin at 0.",
+)
+DEPARTURES_COUNTED = Mistake(
+    "departures counted as arrivals",
+    "The count of arrivals goes up at every event. In which branch of your loop does it belong?",
+)
+TOO_MANY_LOSSES = Mistake(
+    "too many losses",
+    "Only an arrival who finds the system already full is lost. Do you test for that before you "
+    "change the state, and only for arrivals?",
+)
+STATE_LAGS = Mistake(
+    "state recorded too soon",
+    "Each time goes with the state from then on. Do you record the state after the event has "
+    "changed it?",
+)
 COUNTS_DISAGREE = Mistake(
     "counts disagree with the path",
-    "Every arrival is either lost or a step up in the path, and those present at time 0 are "
-    "neither. Count each one at the moment when it happens, and return arrivals before losses.",
+    "Every arrival is either lost or a step up in the path. Count each one at the moment when it "
+    "happens.",
 )
 
 
@@ -66,6 +91,7 @@ class Run:
     arrivals: int
     losses: int
     last_time: float  # as returned, repeated states included
+    lags: bool  # the first entry after time 0 repeats the starting state
 
     @property
     def admitted(self) -> int:
@@ -85,7 +111,8 @@ def read_run(value: object, call: str) -> Run:
     if (times[1:] < times[:-1]).any():
         raise OUT_OF_ORDER.seen(f"The times from {call} sometimes go backwards.")
     changes = np.append(True, states[1:] != states[:-1])
-    return Run(times[changes], states[changes], arrivals, losses, times[-1])
+    lags = len(times) > 2 and times[1] > 0 and not changes[1]
+    return Run(times[changes], states[changes], arrivals, losses, times[-1], lags)
 
 
 def check_path(run: Run, case: Case, call: str) -> None:
@@ -118,14 +145,23 @@ def _lost(runs: list[Run]) -> bool:
     return any(run.losses for run in runs)
 
 
-def check_counts(runs: list[Run], call: str) -> None:
+def check_counts(runs: list[Run], case: Case, call: str) -> None:
     extra = [run.arrivals - run.losses - run.admitted for run in runs]
     if not any(extra):
         return
-    if all(run.arrivals == run.admitted for run in runs):
-        mistake = LOST_NOT_COUNTED
-    else:  # One arrival too many, but only now and then: the one that ended the run.
-        mistake = PAST_HORIZON if set(extra) == {0, 1} else COUNTS_DISAGREE
+    K, n0 = case["K"], case["n0"]
+    slips = [
+        (all(run.arrivals == run.admitted for run in runs), LOST_NOT_COUNTED),
+        (all(run.losses - run.arrivals == run.admitted for run in runs), COUNTS_SWAPPED),
+        (all(run.arrivals - run.losses == len(run.times) - 1 for run in runs), DEPARTURES_COUNTED),
+        (set(extra) <= {0, 1} and n0 < K and all(run.lags for run in runs), STATE_LAGS),
+        (set(extra) in ({n0}, {min(n0, K)}, {K - n0}), START_COUNTED),
+        # One arrival too many, but only now and then: the one that ended the run.
+        (set(extra) == {0, 1}, PAST_HORIZON),
+        (not _lost(runs) and min(extra) >= 0, LOSSES_MISSED),
+        (_lost(runs) and max(extra) < 0, TOO_MANY_LOSSES),
+    ]
+    mistake = next((mistake for fits, mistake in slips if fits), COUNTS_DISAGREE)
     run = runs[np.flatnonzero(extra)[0]]
     raise mistake.seen(
         f"{call} reports {run.arrivals} arrivals and {run.losses} losses, and its path steps up "

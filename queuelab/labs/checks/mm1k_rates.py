@@ -7,6 +7,7 @@ Poisson count's error. That holds from any start and for any horizon, so no stea
 from collections.abc import Iterator
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..._arguments import Floats
 from .chance import count_differs, surprise
@@ -17,7 +18,8 @@ from .trial import Case
 RATE_AS_MEAN = Mistake(
     "rate used as mean",
     "That is what using a rate as a mean would give. NumPy's exponential wants the mean time, "
-    "and random.expovariate the rate. If things happen faster, is the mean time longer or shorter?",
+    "and random.expovariate the rate. If things happen faster, is the mean time longer or shorter? "
+    "Look at every draw, those before the loop included.",
 )
 SWAPPED = Mistake(
     "rates swapped", "Arrivals and departures have traded places. Which of lam and mu is which?"
@@ -49,6 +51,11 @@ FULL_STAY = Mistake(
     "In a full system the server works on at rate mu, and arrivals come and are lost. Does the "
     "rate of your stay match the events that can end it?",
 )
+WRONG_WINNER = Mistake(
+    "wrong chance of an arrival",
+    "Events come often enough, but the mix of arrivals and departures is wrong. In a race of two "
+    "exponential clocks, how likely is each to ring first?",
+)
 WRONG_RATES = Mistake(
     "wrong rates",
     "List the events that can happen in each state, with their rates. How long until the first "
@@ -74,7 +81,7 @@ class Sample:
         # The step that ends each stay, which is 0 where the horizon cut it short.
         self.steps = np.concatenate([np.diff(run.states, append=run.states[-1]) for run in runs])
         empty, full = self.states == 0, self.states == case["K"]
-        self.between = ~empty & ~full
+        self.full, self.between = full, ~empty & ~full
         places = (empty, self.between, self.between, full)
         self.rates = np.where(UP, self.lam, self.mu)
         self.exposure = np.array([self.stays @ place for place in places])
@@ -112,12 +119,31 @@ def wrong_rates(samples: list[Sample]) -> Failure | None:
     )
     if count_differs(moves, guess * exposure):
         mistake = WRONG_RATES
+    if any(_partly_inverted(moves, exposure, rates, side) for side in (UP, ~UP)):
+        mistake = RATE_AS_MEAN
     row, kind = np.unravel_index(surprise(moves, expected).argmax(), moves.shape)
     n, time = moves[row, kind], exposure[row, kind]
     return mistake.seen(
         f"In {samples[row].call}, {MOVES[kind]} come at rate {n / time:.3g} ± "
         f"{2 * np.sqrt(max(n, 1)) / time:.2g}; the rate should be {rates[row, kind]:g}."
     )
+
+
+def _partly_inverted(
+    moves: Floats, exposure: Floats, rates: Floats, side: NDArray[np.bool_]
+) -> bool:
+    """One clock is right, and the other runs at between its rate and one over its rate.
+
+    Two clocks are wound in several places, and the slip may be made in only some of them.
+    """
+    if count_differs(moves[:, ~side], (rates * exposure)[:, ~side]):
+        return False
+    n, time = moves[:, side].sum(axis=1), exposure[:, side].sum(axis=1)
+    rate = rates[:, side][:, 0]
+    right, inverted = rate * time, time / rate
+    between = np.clip(n, np.minimum(right, inverted), np.maximum(right, inverted))
+    far = (n < 0.35 * right) | (right < 0.35 * n)  # A law of the wrong shape bends rates less.
+    return not count_differs(n, between) and count_differs(n[far], right[far])
 
 
 def _explanations(
@@ -136,6 +162,14 @@ def _explanations(
 
     factor = moves.sum() / (rates * exposure).sum()
     yield rates * factor, CLOCK_FAST if factor > 1 else CLOCK_SLOW, 1
+    # The next two slips are made where both events can happen, and spare the empty system.
+    busy = np.array([False, True, True, True])
+    factors = np.nan_to_num(moves[:, busy].sum(axis=1) / (rates * exposure)[:, busy].sum(axis=1))
+    if (factors < 1).all():
+        yield rates * np.where(busy, factors[:, None], 1), CLOCK_SLOW, len(rates)
+    down = np.nan_to_num(moves[:, 2:].sum(axis=1) / exposure[:, 2:].sum(axis=1))[:, None]
+    yield np.hstack([lam, np.maximum(both - down, 0), down, down]), WRONG_WINNER, len(rates)
+
     for groups, mistake in (
         ([[0]], EMPTY_STAY),
         ([[3]], FULL_STAY),

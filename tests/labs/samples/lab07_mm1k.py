@@ -36,11 +36,14 @@ def jump_chain(K=3, lam=4.0, mu=5.0, n0=2, horizon=100.0, rng=None, slip=None):
             t -= mean * math.log(1 - u)
         elif slip == "busy rate when empty":
             t += rng.exponential(1 / (lam + mu))
+        elif slip == "means added":
+            t += rng.exponential(1 / lam + (1 / mu if n else 0))
         else:
             t += rng.exponential(mean)
         if t > horizon and slip not in ("records past horizon", "counts past horizon"):
             break
-        if u >= up * mean:
+        before = n
+        if u >= (0.5 if slip == "fair coin" and n else up * mean):
             n -= 1
         elif n < K + (slip == "one place more") - (slip == "one place fewer"):
             arrivals, n = arrivals + 1, n + 1
@@ -48,7 +51,9 @@ def jump_chain(K=3, lam=4.0, mu=5.0, n0=2, horizon=100.0, rng=None, slip=None):
             arrivals, losses = arrivals + (slip != "lost not counted"), losses + 1
         if t <= horizon or slip == "records past horizon":
             times.append(t)
-            states.append(n)
+            states.append(before if slip == "old state" else n)
+        if slip == "returns in the loop" or (slip == "1000 events" and len(times) > 1000):
+            break
     return times, states, arrivals, losses
 
 
@@ -58,16 +63,24 @@ def two_clocks(K=3, lam=4.0, mu=5.0, n0=2, horizon=100.0, rng=None, slip=None):
     arrival, departure = random.expovariate(lam), random.expovariate(mu) if n else math.inf
     if slip == "no first departure":
         departure = math.inf
+    if slip == "first gap inverted":
+        arrival = random.expovariate(1 / lam)
+    if slip == "first arrival at 0":
+        arrival = 0.0
+    gap_rate = 1 / lam if slip == "later gaps inverted" else lam
+    waking_rate = 1 / mu if slip == "service after idling inverted" else mu
     path, arrivals, losses = [(0, n)], 0, 0
     while (t := min(arrival, departure)) <= horizon:
+        if slip == "loop watches arrivals" and arrival > horizon:
+            break
         if arrival < departure:
-            arrivals, arrival = arrivals + 1, t + random.expovariate(lam)
+            arrivals, arrival = arrivals + 1, t + random.expovariate(gap_rate)
             if n == K:
                 losses += 1
                 continue
             n += 1
-            if departure == math.inf:
-                departure = t + random.expovariate(mu)
+            if departure == math.inf and slip != "never wakes":
+                departure = t + random.expovariate(waking_rate)
         else:
             n -= 1
             departure = t + random.expovariate(mu) if n else math.inf
@@ -172,6 +185,11 @@ def arrivals_from_rate(K, lam, mu, n0, horizon, rng):
     return times, states, round(lam * horizon), losses
 
 
+def altered(name, change):
+    """Spoil the result of a right run."""
+    return named(name, lambda **case: change(*jump_chain(**case)))
+
+
 def borrowed(K, lam, mu, n0, horizon, rng):
     path = ql.simulate_path(ql.MM1K(lam, mu, K), horizon, n0=min(n0, K), seed=rng)
     return path.times, path.states, path.arrivals, path.losses
@@ -236,6 +254,31 @@ WRONG = [
     ("mm1k", "losses disagree with the path", losses_from_time_full),
     ("mm1k", "counts disagree with the path", arrivals_from_rate),
     ("mm1k", "calls queuelab", borrowed),
+    ("mm1k", "rate used as mean", slipping(two_clocks, "first gap inverted")),
+    ("mm1k", "rate used as mean", slipping(two_clocks, "later gaps inverted")),
+    ("mm1k", "rate used as mean", slipping(two_clocks, "service after idling inverted")),
+    ("mm1k", "event at time 0", slipping(two_clocks, "first arrival at 0")),
+    ("mm1k", "last departures missing", slipping(two_clocks, "loop watches arrivals")),
+    ("mm1k", "departures stop", slipping(two_clocks, "never wakes")),
+    ("mm1k", "clock runs slow", slipping(jump_chain, "means added")),
+    ("mm1k", "wrong chance of an arrival", slipping(jump_chain, "fair coin")),
+    ("mm1k", "state recorded too soon", slipping(jump_chain, "old state")),
+    ("mm1k", "one event only", slipping(jump_chain, "returns in the loop")),
+    ("mm1k", "stops early", slipping(jump_chain, "1000 events")),
+    ("mm1k", "whole-number times", altered("floor", lambda t, *rest: (np.floor(t), *rest))),
+    ("mm1k", "counts swapped", altered("losses first", lambda t, s, a, b: (t, s, b, a))),
+    ("mm1k", "losses not counted", altered("no losses", lambda t, s, a, b: (t, s, a, 0))),
+    ("mm1k", "start counted", altered("from n0", lambda t, s, a, b: (t, s, a + s[0], b))),
+    (
+        "mm1k",
+        "too many losses",
+        altered("on filling", lambda t, s, a, b: (t, s, a, s.count(max(s)))),
+    ),
+    (
+        "mm1k",
+        "departures counted as arrivals",
+        altered("all events", lambda t, s, a, b: (t, s, len(t) - 1, b)),
+    ),
     ("estimate_loss", "divided by the admitted", named("minus", lambda a, b: b / (a - b))),
     ("estimate_loss", "losses counted twice", named("plus", lambda a, b: b / (a + b))),
     ("estimate_loss", "share admitted", named("complement", lambda a, b: 1 - b / a)),
