@@ -17,7 +17,7 @@ def lesson():
 
 
 def wait_cdf(lesson, lam, law, times):
-    return lesson["invert"](lambda s: lesson["wait_transform"](s, lam, law), times)
+    return lesson["wait_cdf"](times, lam, law)
 
 
 @pytest.mark.parametrize("scv", [0, 0.25, 0.5, 1, 2, 3, 4])
