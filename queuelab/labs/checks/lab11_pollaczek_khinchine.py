@@ -9,7 +9,7 @@ from .chance import count_differs, not_exponential, share_differs
 from .exercise import exercise
 from .reading import array, parts
 from .result import Mistake
-from .several import Wanted, expect_several
+from .several import WRONG_ORDER, Wanted, expect_several
 from .trial import Case, Trial
 
 LESSON = "11_pollaczek_khinchine"
@@ -40,6 +40,16 @@ TIE = Mistake(
 OWN_SERVICE = Mistake(
     "index off by one", "A job waits for the service of the job before it, not for its own."
 )
+FIRST_WAIT = Mistake(
+    "wrong first wait",
+    "The first job waits for exactly `setup`, whatever its value and whenever the job comes. A "
+    "wait is the instant at which a job starts, less the instant at which it arrived.",
+)
+ROUNDED = Mistake(
+    "wait rounded",
+    "Keep the fractions. Do not round, and beware that an array made from whole numbers drops "
+    "them: np.zeros(n) does not.",
+)
 WRONG_WAIT = Mistake(
     "wrong wait",
     "The earlier waits are right. Draw a time line: when does the job before this one leave, and "
@@ -62,7 +72,9 @@ NOT_POISSON = Mistake(
     "not a Poisson process", "The rate is right, but Poisson arrivals have exponential gaps."
 )
 NOT_A_SIZE = Mistake(
-    "not one of the sizes", "Each job takes exactly one of the times in `sizes`: pick, don't blend."
+    "not one of the sizes",
+    "Each job takes exactly one of the times in the argument `sizes`. Return that time, not its "
+    "index or a blend, and do not use the workshop's SIZES.",
 )
 WRONG_SHARES = Mistake(
     "wrong shares", "A job has the size sizes[j] with probability shares[j]. Do you use `shares`?"
@@ -99,10 +111,18 @@ NO_HALF = Mistake("half missing", "Each tooth of the residual is a triangle, not
 RESIDUAL_ONLY = Mistake(
     "residual only", "That is the wait for the job in progress. What about the jobs in line?"
 )
+NOT_THE_SCV = Mistake(
+    "wrong SCV",
+    "The SCV is the variance divided by the square of the mean, and the variance is the mean "
+    "square less the squared mean.",
+)
+MEAN_AS_RATE = Mistake(
+    "mean used as rate", "The sizes are times, so their mean is 1/mu. The rate mu is one over it."
+)
 WRONG_MEAN = Mistake(
     "wrong value",
     "Print the mean service time, the load and the SCV, and compare them with the lab's example. "
-    "The SCV is the variance divided by the squared mean.",
+    "Weight every mean by the shares, and do not round.",
 )
 
 
@@ -139,12 +159,13 @@ def _wrong_wait(wait: float, right: float, ahead: float, service: Floats, setup:
     """Name the mistake in the wait of the last job in `service`."""
     slips = [(right + service[-1], SOJOURN)]
     if len(service) == 1:
-        slips += [(0, FIRST_JOB)]
+        slips += [(0, FIRST_JOB), (wait, FIRST_WAIT)]
     elif ahead < 0:
         slips += [(0, NO_SETUP), (ahead, NO_SETUP), (setup + ahead, SETUP_SHORTENED)]
     else:
         slips += [(setup, SETUP_WHEN_BUSY if ahead else TIE), (ahead + setup, SETUP_WHEN_BUSY)]
         slips += [(ahead - service[-2] + service[-1], OWN_SERVICE)]
+    slips += [(math.floor(right), ROUNDED), *((round(right, n), ROUNDED) for n in range(7))]
     fits = (mistake for wrong, mistake in slips if math.isclose(wait, wrong, abs_tol=1e-8))
     return next(fits, WRONG_WAIT)
 
@@ -191,6 +212,8 @@ def _read_jobs(trial: Trial, case: Case) -> tuple[Floats, np.ndarray]:
     gaps = np.diff(array(arrival, f"The arrival from {call}", n), prepend=0)
     service = array(service, f"The service from {call}", n)
     if gaps.min() < 0:
+        if np.isin(arrival, case["sizes"]).all() and np.diff(service).min() >= 0:
+            raise WRONG_ORDER.seen(f"{call} gives the service times first.")
         raise GAPS_RETURNED.seen(f"The arrivals from {call} go back in time.")
     fits = np.isclose(service[:, None], case["sizes"])
     if strays := service[~fits.any(axis=1)].tolist():
@@ -262,17 +285,21 @@ def _means(lam: float, sizes: Floats, shares: Floats) -> list[Wanted]:
     def wait(square: float, mean: float = mean) -> float:
         return lam * square / (2 * (1 - lam * mean))
 
-    Wq = wait(square)
+    Wq, variance = wait(square), max(0, square - mean**2)
+    not_scvs = (variance, variance / mean, math.sqrt(variance) / mean, square / mean**2)
     slips = [
         (Wq + mean, STAY_FOR_WAIT),
         (Wq - mean, STAY_FOR_WAIT),
         (wait(mean**2), NO_VARIETY),
         (wait(2 * mean**2), EXPONENTIAL),
-        (wait(square - mean**2), VARIANCE),
+        (wait(variance), VARIANCE),
         (wait((sizes**2).mean(), sizes.mean()), UNWEIGHTED),
         (wait((sizes**2).mean()), UNWEIGHTED),
         (wait(sizes.var() + mean**2), UNWEIGHTED),
         (2 * Wq, NO_HALF),
         (lam * square / 2, RESIDUAL_ONLY),
+        *((wait((1 + scv) * mean**2), NOT_THE_SCV) for scv in not_scvs),
+        (Wq / mean**2, MEAN_AS_RATE),
     ]
-    return [Wanted("Wq", Wq, slips, WRONG_MEAN), Wanted("W", Wq + mean, [], STAY_FOR_WAIT)]
+    stay_slips = [(Wq + 1 / mean, MEAN_AS_RATE)]
+    return [Wanted("Wq", Wq, slips, WRONG_MEAN), Wanted("W", Wq + mean, stay_slips, STAY_FOR_WAIT)]

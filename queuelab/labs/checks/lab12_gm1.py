@@ -52,10 +52,15 @@ WRONG_ARGUMENT = Mistake(
     "Look at what you hand to the transform. It is the rate of the marked services, which depends "
     "on both mu and the trial value.",
 )
+EXTRA_ARGUMENTS = Mistake(
+    "too many arguments",
+    "Call it as transform(s), with one number. Unlike the lesson's gap_transform, it already "
+    "knows the law of its gaps.",
+)
 UNSETTLED = Mistake(
     "stopped too soon",
-    "The cobweb is still climbing. In heavy traffic its steps are far smaller than the distance "
-    "left, and no fixed number of them is safe. Do not round the result, either.",
+    "The search stopped short. A cobweb's last step can be far smaller than the distance left, "
+    "above all in heavy traffic, so wait for a much smaller one. Do not round the result, either.",
 )
 ROOT_CUT_OFF = Mistake(
     "root outside the search",
@@ -86,6 +91,10 @@ WRONG_TOTAL = Mistake(
     "divided by the wrong total",
     "The proportions are right. Divide by the number of all arrivals, including those who found "
     "more than `upto`.",
+)
+LUMPED = Mistake(
+    "tail in the last entry",
+    "The last entry is for those who found exactly `upto`. Those who found more go in no entry.",
 )
 WRONG_SHARES = Mistake(
     "wrong value",
@@ -157,6 +166,8 @@ def solve_sigma(trial: Trial, cases: list[Case]) -> None:
         try:
             sigma = number(trial.call(case), f"The result of {call}")
         except Failure as failure:
+            if "Transform.__call__()" in failure.evidence:
+                raise EXTRA_ARGUMENTS.seen(f"{call} cannot call its transform.") from None
             if right > 0.9 and "different signs" in failure.evidence:  # as SciPy puts it
                 raise (UNSTABLE if right == 1 else ROOT_CUT_OFF).seen(failure.evidence) from None
             raise
@@ -206,7 +217,8 @@ def arrival_shares(trial: Trial, cases: list[Case]) -> None:
     records = [(floats("states", c["states"]).astype(int), whole("upto", c["upto"])) for c in cases]
     for states, upto in records:
         case = dict(states=states, upto=upto)
-        call, before, after = trial.show(case), states[:-1], states[1:]
+        call = f"arrival_shares(states={states.tolist()}, upto={upto})"  # in full, to work by hand
+        before, after = states[:-1], states[1:]
         shares = array(trial.call(case), f"The result of {call} (for 0 to {upto})", upto + 1)
         right = _shares(before[after > before], upto)
         if np.allclose(shares, right):
@@ -216,6 +228,7 @@ def arrival_shares(trial: Trial, cases: list[Case]) -> None:
             *((entries, EVERY_ENTRY) for entries in (states, before, after)),
             (after[after < before], DEPARTURES),
             (before[after >= before], REPEATS),
+            (np.minimum(before[after > before], upto), LUMPED),
         ]
         fits = (mistake for found, mistake in slips if np.allclose(shares, _shares(found, upto)))
         in_proportion = np.allclose(shares / shares.sum(), right / right.sum())

@@ -78,6 +78,7 @@ def by_scv(lam, sizes, shares, slip=None):
         return np.inf, np.inf
     variety = {"SCV 0": 1 / 2, "SCV 1": 1, "no 1": scv / 2, "no 2": 1 + scv}
     variety |= {"no line": (1 - rho) * (1 + scv) / 2, "SCV not squared": (1 + scv**0.5) / 2}
+    variety |= {"over the mean": (1 + scv) / 2 / mean**2}
     Wq = rho / (1 - rho) * variety.get(slip, (1 + scv) / 2) * mean
     return (Wq - mean, Wq) if slip == "formula as stay" else (Wq, Wq + mean)
 
@@ -121,6 +122,9 @@ WRONG = [
         "wrong wait",
         changing("instants as gaps", lindley, lambda case: {"arrival": case["arrival"].cumsum()}),
     ),
+    ("setup_waits", "wrong first wait", changing("always 10", lindley, lambda c: {"setup": 10.0})),
+    ("setup_waits", "wait rounded", named("whole", lambda **case: lindley(**case).astype(int))),
+    ("setup_waits", "wait rounded", named("2 places", lambda **case: lindley(**case).round(2))),
     ("setup_waits", "calls queuelab", borrowed_waits),
     (
         "draw_jobs",
@@ -145,13 +149,16 @@ WRONG = [
     ("draw_jobs", "draws not independent", slipping(vectors, "one uniform for both")),
     ("draw_jobs", "draws not independent", slipping(vectors, "sorted sizes")),
     ("draw_jobs", "draws not independent", slipping(vectors, "dealt out")),
+    ("draw_jobs", "wrong order", named("reversed", lambda **case: vectors(**case)[::-1])),
     ("draw_jobs", "calls queuelab", borrowed_jobs),
     ("mix_means", "variety ignored", slipping(by_scv, "SCV 0")),
     ("mix_means", "exponential service assumed", slipping(by_scv, "SCV 1")),
     ("mix_means", "variance for second moment", slipping(by_scv, "no 1")),
     ("mix_means", "half missing", slipping(by_scv, "no 2")),
     ("mix_means", "residual only", slipping(by_scv, "no line")),
-    ("mix_means", "wrong value", slipping(by_scv, "SCV not squared")),
+    ("mix_means", "wrong SCV", slipping(by_scv, "SCV not squared")),
+    ("mix_means", "mean used as rate", slipping(by_scv, "over the mean")),
+    ("mix_means", "wrong value", named("2 places", lambda **case: np.round(by_scv(**case), 2))),
     ("mix_means", "wait and stay mixed up", slipping(by_scv, "formula as stay")),
     ("mix_means", "no steady state", slipping(by_scv, "any load")),
     ("mix_means", "shares ignored", changing("equal shares", by_scv, equal_shares)),

@@ -61,6 +61,7 @@ def masks(states, upto, slip=None):
         "all entries": states,
         "steps down": states[1:][steps < 0],
         "not down": states[:-1][steps >= 0],
+        "clipped": states[:-1][steps > 0].clip(max=upto),
         "start as an arrival": np.append(0, states[:-1][steps > 0]),
     }.get(slip, states[:-1][steps > 0])
     counts = np.bincount(found, minlength=upto + 1)[: upto + 1]
@@ -125,11 +126,17 @@ WRONG = [
     ("solve_sigma", "share who do not wait", slipping(cobweb, "1 - x")),
     ("solve_sigma", "load for sigma", named("rho", lambda transform, lam, mu: min(lam / mu, 1))),
     ("solve_sigma", "not a root", named("at lam", lambda transform, lam, mu: transform(lam / 2))),
+    (
+        "solve_sigma",
+        "too many arguments",
+        named("as in the lesson", lambda transform, lam, mu: transform(mu, lam, 2)),
+    ),
     ("solve_sigma", "calls queuelab", borrowed_sigma),
     ("arrival_shares", "arrival counts itself", slipping(masks, "after the step")),
     ("arrival_shares", "every entry counted", slipping(masks, "all entries")),
     ("arrival_shares", "departures counted", slipping(masks, "steps down")),
     ("arrival_shares", "repeats counted", slipping(masks, "not down")),
     ("arrival_shares", "divided by the wrong total", slipping(masks, "adds up to 1")),
+    ("arrival_shares", "tail in the last entry", slipping(masks, "clipped")),
     ("arrival_shares", "wrong value", slipping(masks, "start as an arrival")),
 ]
