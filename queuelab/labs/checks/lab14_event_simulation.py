@@ -5,6 +5,7 @@ not matter. There is one right log, and the first row that departs from it shows
 """
 
 import math
+import re
 from functools import partial
 from itertools import zip_longest
 from typing import Any, NamedTuple
@@ -25,6 +26,15 @@ INTERVAL_AS_TIME = Mistake(
     "interval used as a time",
     "A trip or a loading is a length of time, counted from now. Which of the five operations "
     "takes an interval, and which a time on the clock?",
+)
+BADLY_BOOKED = Mistake(
+    "event booked wrongly",
+    "The scheduler could not call the routine of an event. Book each one as Event(routine, a, b): "
+    "the routine's name with no brackets, then its arguments in order, leaving out the quarry.",
+)
+NOT_DRAWN = Mistake(
+    "duration not drawn",
+    "trip_time and load_work are functions. Call one with the lorry's number to get a duration.",
 )
 PAST_HORIZON = Mistake(
     "loading past the horizon",
@@ -87,6 +97,10 @@ EMPTY_LOG = Mistake(
 NO_END = "A closed system never runs out of events. Have you booked the end of the run?"
 EXTRA_ROW = Mistake("loading logged twice", "Each finished loading gets exactly one row.")
 
+PER_HOUR = Mistake("loads an hour", "That is in loads an hour. X should be in loads a minute.")
+NOT_NORMALISED = Mistake(
+    "not normalised", "The product form gives weights. Do your probabilities add up to 1?"
+)
 ONE_LOADER = Mistake(
     "one loader", "That is the answer for one loader. How fast do lorries leave when two are in?"
 )
@@ -143,6 +157,8 @@ class Supply:
         self._used = [0] * lorries
 
     def __call__(self, lorry: int) -> float:
+        if lorry not in range(len(self._used)):
+            raise IndexError(f"The lorries are 0 to {len(self._used) - 1}, so none is {lorry!r}.")
         self._used[lorry] += 1
         return float(self._durations[lorry, self._used[lorry] % 101])
 
@@ -169,12 +185,7 @@ def simulate_quarry(trial: Trial, cases: list[Case]) -> None:
         try:
             log = _read_log(trial.call(case), call)
         except Failure as failure:
-            if "is in the past" in failure.evidence:  # as the lesson's scheduler puts it
-                raise INTERVAL_AS_TIME.seen(failure.evidence) from None
-            if failure.mistake.label == "endless loop":
-                endless = Mistake(failure.mistake.label, f"{NO_END}\n{failure.mistake.advice}")
-                raise endless.seen(failure.evidence) from None
-            raise
+            raise _explain(failure).seen(failure.evidence) from None
         for row, wanted in zip_longest(log, right):
             if row and wanted and all(map(_same, row, wanted)):
                 continue
@@ -184,6 +195,21 @@ def simulate_quarry(trial: Trial, cases: list[Case]) -> None:
                 f"A row is ({', '.join(Loading._fields)})."
             )
             raise _diagnose(row, wanted, log, right, case).seen(evidence)
+
+
+def _explain(failure: Failure) -> Mistake:
+    """Say what a run that broke down most likely means, given the lab's scheduler."""
+    label, advice = failure.mistake.label, failure.mistake.advice
+    if "is in the past" in failure.evidence:
+        return INTERVAL_AS_TIME
+    if label == "endless loop":
+        return Mistake(label, f"{NO_END}\n{advice}")
+    if label == "raised TypeError" and Supply.__name__ in failure.evidence:
+        return Mistake(NOT_DRAWN.label, f"{NOT_DRAWN.advice}\n{advice}")
+    # Such an error surfaces in the given main loop, far from the line that booked the event.
+    if label in ("raised TypeError", "raised AttributeError") and re.search(r"in run\b", advice):
+        return Mistake(BADLY_BOOKED.label, f"{BADLY_BOOKED.advice}\n{advice}")
+    return failure.mistake
 
 
 def _supplied(case: Case) -> Case:
@@ -291,10 +317,16 @@ def exact_quarry(trial: Trial, cases: list[Case]) -> None:
 def _means(N: int, Z: float, S: float) -> list[Wanted]:
     quarry = FiniteSource(1 / Z, 1 / S, min(N, 2), N)
     steady_arrivals = BirthDeath(lambda n: N / Z, lambda n: min(n, 2) / S, K=N)
+    slow, fast = (FiniteSource(1 / Z, speed / S, 1, N) for speed in (1, 2))
     throughputs = [
-        (FiniteSource(1 / Z, 1 / S, 1, N).throughput, ONE_LOADER),
-        (FiniteSource(1 / Z, 2 / S, 1, N).throughput, ONE_FAST_LOADER),
+        (slow.throughput, ONE_LOADER),
+        (fast.throughput, ONE_FAST_LOADER),
+        # The same two chains, with their probabilities weighted by the right death rates.
+        ((slow.tail(1) + slow.tail(2)) / S, ONE_LOADER),
+        ((fast.tail(1) + fast.tail(2)) / S, ONE_FAST_LOADER),
         (steady_arrivals.throughput, OPEN_SYSTEM),
+        (60 * quarry.throughput, PER_HOUR),
+        (quarry.throughput / quarry.p0, NOT_NORMALISED),
         *((loaders * (1 - quarry.p0) / S, ONE_SERVER_THROUGHPUT) for loaders in (1, 2)),
     ]
     responses = [(quarry.W + Z, WHOLE_LAP), (quarry.Wq, LINE_ONLY)]

@@ -48,8 +48,9 @@ LAST_STATE = Mistake(
 )
 TAIL_NOISE = Mistake(
     "noise in the tail",
-    "Short chains are right, but a long one is not. Far out, a running total from the left is "
-    "only rounding error, and you divide it by a tiny probability. Reread 'A trap in the tail'.",
+    "Short chains are right, but a long one is not. Far past the mode, from either end, a running "
+    "total is only rounding error, and you divide it by a tiny probability. Reread 'A trap in the "
+    "tail'.",
 )
 WRONG_VARIANCE = Mistake(
     "wrong variance",
@@ -110,10 +111,15 @@ DEGREES = Mistake(
 SPREAD_OF_ONE = Mistake(
     "spread of one batch", "The average of the batches varies less than one batch does. How much?"
 )
+WIDTH_NOT_FINITE = Mistake(
+    "half-width not finite",
+    "stdtrit takes the degrees of freedom first, and then a probability. If you have that right, "
+    "print your batch shares: is there one for each batch, and is each a number?",
+)
 WRONG_WIDTH = Mistake(
     "wrong half-width",
-    "The estimate is right. Print your batch shares and compare them with a sketch; then check "
-    "each factor of the half-width against the lab's formula.",
+    "The estimate is right. Print your batch shares: is there one for each batch, and do they "
+    "match a sketch? Then check each factor of the half-width against the lab's formula.",
 )
 
 
@@ -125,6 +131,8 @@ WRONG_WIDTH = Mistake(
         dict(births=[5.0] * 9 + [0.0], deaths=[0.0, 2.0] + [4.0] * 8, k=9),
         dict(births=[3.0] * 79 + [0.0], deaths=list(range(80)), k=6),
         dict(births=[0.7] * 299 + [0.0], deaths=[0.0] + [1.6] * 299, k=4),
+        # Here the lowest states are the unlikely ones.
+        dict(births=[2.3] * 150 + [0.6] * 29 + [0.0], deaths=[0.0] + [1.1] * 179, k=152),
     ],
     praise="tail_variance gives the probability and its asymptotic variance, even in a long chain.",
 )
@@ -223,7 +231,12 @@ def tail_interval(trial: Trial, cases: list[Case]) -> None:
     cases = [_with_arrays(case, "times") | {"states": np.array(case["states"])} for case in cases]
     answers = [_interval(**case) for case in cases]
     for case, wanted in zip(cases, answers, strict=True):
-        expect_several(trial, case, wanted)
+        try:
+            expect_several(trial, case, wanted)
+        except Failure as failure:
+            if failure.mistake is NOT_FINITE and failure.evidence.startswith("The half_width"):
+                raise WIDTH_NOT_FINITE.seen(failure.evidence) from None
+            raise
 
 
 def _interval(

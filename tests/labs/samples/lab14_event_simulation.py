@@ -23,7 +23,9 @@ def routines(N, trip_time, load_work, speeds, horizon, slip=None):
         heapq.heappush(events, (when, next(tickets), routine, details))
 
     def set_off(lorry):
-        schedule(trip_time(lorry) + (0 if slip == "schedule for hold" else now), arrive, lorry)
+        trip = trip_time if slip == "never called" else trip_time(lorry)
+        details = () if slip == "no details" else (lorry,)
+        schedule(trip + (0 if slip == "schedule for hold" else now), arrive, *details)
 
     def arrive(lorry):
         choice = {"one loader": [0], "fastest first": np.argsort(speeds)[::-1]}.get(slip, [0, 1])
@@ -58,11 +60,15 @@ def routines(N, trip_time, load_work, speeds, horizon, slip=None):
         else:
             busy[loader] = slip == "never freed"
 
+    def run():
+        nonlocal now
+        while events and events[0][0] <= horizon:
+            now, _, routine, details = heapq.heappop(events)
+            routine(*details)
+
     for lorry in range(N):
-        set_off(lorry)
-    while events and events[0][0] <= horizon:
-        now, _, routine, details = heapq.heappop(events)
-        routine(*details)
+        set_off(lorry + (slip == "numbered from 1"))
+    run()
     return log
 
 
@@ -95,8 +101,9 @@ def product_form(N, Z, S, slip=None):
     busy = {"one loader": n > 0, "always two": 2 * (n > 0)}.get(slip, np.minimum(n, 2))
     on_road = N if slip == "all on the road" else N - n[:-1]
     weights = np.append(1, np.cumprod(on_road / Z / (busy[1:] / S)))
-    p = weights / weights.sum()
+    p = weights if slip == "weights" else weights / weights.sum()
     X = (1 - p[0]) / S if slip == "not empty" else p @ busy / S
+    X *= 60 if slip == "an hour" else 1
     return X, N / X - {"trip kept": 0, "loading dropped": Z + S, "S for Z": S}.get(slip, Z)
 
 
@@ -123,6 +130,9 @@ WRONG = [
         ("simulate_quarry", mistake, slipping(routines, slip))
         for mistake, slip in [
             ("interval used as a time", "schedule for hold"),
+            ("event booked wrongly", "no details"),
+            ("duration not drawn", "never called"),
+            ("raised IndexError", "numbered from 1"),
             ("free loader not used", "one loader"),
             ("free loader not used", "never freed"),
             ("wrong loader", "fastest first"),
@@ -166,6 +176,8 @@ WRONG = [
         changing("means as rates", product_form, lambda c: {"Z": 1 / c["Z"], "S": 1 / c["S"]}),
     ),
     ("exact_quarry", "wrong response time", slipping(product_form, "S for Z")),
+    ("exact_quarry", "loads an hour", slipping(product_form, "an hour")),
+    ("exact_quarry", "not normalised", slipping(product_form, "weights")),
     ("exact_quarry", "whole lap", slipping(product_form, "trip kept")),
     ("exact_quarry", "wait in line only", slipping(product_form, "loading dropped")),
     ("exact_quarry", "wrong order", named("reversed", lambda **case: factorials(**case)[::-1])),

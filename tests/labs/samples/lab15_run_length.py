@@ -22,7 +22,8 @@ def sums(births, deaths, k, slip=None):
     terms = (n - n @ pi if slip == "f is the state" else (n >= k) - p) * pi
     D = np.cumsum(terms)
     if slip != "all from the left":
-        D = np.where(n <= pi.argmax(), D, -np.append(np.cumsum(terms[::-1])[-2::-1], 0))
+        mode = -1 if slip == "all from the right" else pi.argmax()
+        D = np.where(n <= mode, D, -np.append(np.cumsum(terms[::-1])[-2::-1], 0))
     each = (abs(D) if slip == "not squared" else D**2) / (pi if slip == "no rate" else births * pi)
     total = each.sum() if slip == "last state too" else each[:-1].sum()
     return p, {"no 2": total, "one reading": p * (1 - p)}.get(slip, 2 * total)
@@ -84,6 +85,8 @@ def loops(times, states, horizon, k, warmup, batches, confidence, slip=None):
             shares[b] += height * inside / (1 if slip == "time, not share" else length)
     level = confidence if slip == "one tail" else (1 + confidence) / 2
     t = ndtri(level) if slip == "z for t" else stdtrit(batches - 1, level)
+    if slip == "arguments swapped":
+        t = stdtrit(level, batches - 1)
     spread = np.std(shares, ddof=slip != "divided by n") ** (2 if slip == "variance for s" else 1)
     return [sum(shares) / batches, t * spread / (1 if slip == "no root" else math.sqrt(batches))]
 
@@ -122,6 +125,7 @@ WRONG = [
     ("tail_variance", "wrong rate across the cut", slipping(sums, "no rate")),
     ("tail_variance", "division by zero", slipping(sums, "last state too")),
     ("tail_variance", "noise in the tail", slipping(sums, "all from the left")),
+    ("tail_variance", "noise in the tail", slipping(sums, "all from the right")),
     ("tail_variance", "calls queuelab", borrowed),
     ("planned_horizon", "error not relative", slipping(planner, "no p")),
     ("planned_horizon", "confidence ignored", slipping(planner, "always 1.96")),
@@ -150,6 +154,7 @@ WRONG = [
     ),
     ("tail_interval", "stays not cut at the edges", slipping(loops, "whole stays")),
     ("tail_interval", "last stay left out", slipping(loops, "no last stay")),
+    ("tail_interval", "half-width not finite", slipping(loops, "arguments swapped")),
     ("tail_interval", "normal quantile", slipping(loops, "z for t")),
     ("tail_interval", "degrees of freedom", slipping(loops, "divided by n")),
     ("tail_interval", "spread of one batch", slipping(loops, "no root")),
