@@ -1,5 +1,4 @@
-"""The course as static pages. nbconvert lays them out, and the maths becomes MathML here, so
-that a page needs neither a script nor a network."""
+"""The course as static pages, laid out by nbconvert. They need neither a script nor a network."""
 
 import html
 import re
@@ -7,39 +6,13 @@ from importlib import resources
 from pathlib import Path, PurePosixPath
 
 import nbformat
-from latex2mathml.converter import convert
 from nbconvert import HTMLExporter
-from nbconvert.filters.markdown_mistune import IPythonRenderer, MarkdownWithMath
 from pygments.formatters import HtmlFormatter
 
+from ..display.prose import to_html
 from .handout import PARTS, course_files
 
 _PAGES = Path(__file__).with_name("pages")
-
-
-def _mathml(latex: str, display: str = "inline") -> str:
-    # The font's macron is hardly more than a dot; its overline stretches across the letter.
-    return convert(latex, display=display).replace("&#x000AF;", "&#x0203E;")
-
-
-class _Renderer(IPythonRenderer):
-    def inline_math(self, body: str) -> str:
-        return _mathml(body)
-
-    def block_math(self, body: str) -> str:
-        # Formulas that stand side by side are set apart, so that a phone can wrap between them.
-        parts = "".join(_mathml(part, "block") for part in body.split(r"\qquad"))
-        return f'<span class="formula">{parts}</span>'
-
-    def link(self, text: str, url: str, title: str | None = None) -> str:
-        if "://" not in url:
-            url = re.sub(r"\.(ipynb|md)(?=#|$)", ".html", url)
-        return super().link(text, url, title)
-
-
-def _markdown(source: str) -> str:
-    renderer = _Renderer(escape=False, exclude_anchor_links=True)
-    return MarkdownWithMath(renderer=renderer).render(source)
 
 
 def _notebook(name: str, content: bytes) -> nbformat.NotebookNode:
@@ -69,7 +42,7 @@ def pages() -> dict[str, bytes]:
     exporter = HTMLExporter(
         template_file="page.html.j2",
         extra_template_paths=[str(_PAGES)],
-        filters={"course_markdown": _markdown, "text": html.escape},
+        filters={"course_markdown": to_html, "text": html.escape},
     )
     exporter.register_preprocessor("nbconvert.preprocessors.ExtractOutputPreprocessor", True)
     for position, (name, title) in enumerate(contents):

@@ -49,7 +49,12 @@ def control(name: str, spec: Any, start: Any) -> widgets.ValueWidget:
     return kind(
         description=text,
         style={"description_width": "initial"},
-        layout={"width": f"{17 + 0.5 * len(text)}em", "max_width": "100%"},
+        # The margin keeps a slider's number apart from the name of the next.
+        layout={
+            "width": f"{16 + 0.5 * len(text)}em",
+            "max_width": "100%",
+            "margin": "2px 1em 2px 2px",
+        },
         **settings,
     )
 

@@ -24,7 +24,9 @@ def test_a_format_1_copy_and_its_marks_are_still_read(tmp_path):
     grade(SOURCE, COPY, tmp_path)
     row = read_grades(tmp_path)["format1_lab07"]
     assert (row["score"], row["max_score"], row["status"]) == ("19.5", "20", "graded")
-    assert (tmp_path / "class.html").read_text("utf-8").count("data:image/png") == 2
+    page = (tmp_path / "class.html").read_text("utf-8")
+    assert page.count("data:image/png") == 2
+    assert "<strong>What are the two limits" in page and "<math" in page
 
 
 def test_nbgrader_releases_and_grades_our_source(tmp_path):

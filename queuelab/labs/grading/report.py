@@ -122,6 +122,8 @@ def prepare(out: Path, lab: Lab) -> None:
 
 def render(draft: Path, lab: Lab, rows: list[Row], problems: list[str]) -> None:
     """Write all the results into the empty folder `draft`."""
+    from ...display.prose import to_html  # Not at the top, or each student's kernel would load it.
+
     pages = jinja2.Environment(
         loader=jinja2.FileSystemLoader(Path(__file__).parent / "templates", encoding="utf-8"),
         autoescape=True,
@@ -129,7 +131,7 @@ def render(draft: Path, lab: Lab, rows: list[Row], problems: list[str]) -> None:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    pages.filters["figure"] = _figure
+    pages.filters.update(figure=_figure, prose=to_html)
     total = sum(cell.points for cell in lab.exercises)
     manual = [cell for cell in lab.exercises if cell.is_manual]
     pages.globals.update(lab=lab, total=total, manual=manual, elsewhere=ELSEWHERE)
