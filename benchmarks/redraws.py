@@ -18,7 +18,7 @@ import browser  # noqa: E402
 import course  # noqa: E402
 
 MOVES = 6
-KEY_PRESSES = 20
+SWEEPS = 10
 
 # This runs in the lesson's kernel, after its last cell.
 TWIN = """
@@ -71,14 +71,20 @@ def time_sliders():
 timings = time_sliders()
 """
 
-PRESS = """async ([box, key]) => {
-    const handle = box.querySelectorAll(".noUi-handle")[2];
-    const old = box.querySelector("img").src, began = performance.now();
-    handle.dispatchEvent(new KeyboardEvent("keydown", {key, bubbles: true}));
-    const isNew = (image) => image && image.src != old && image.complete && image.naturalWidth;
-    while (!isNew(box.querySelector("img"))) await new Promise((go) => setTimeout(go, 1));
-    await new Promise(requestAnimationFrame);
-    return (performance.now() - began) / 1000;
+# Five steps up and five down, each a moment after the last picture has appeared.
+SWEEP = """async (box) => {
+    const handle = box.querySelectorAll(".noUi-handle")[2], seconds = [];
+    const once = {capture: true, once: true};
+    for (const key of [...Array(5).fill("ArrowRight"), ...Array(5).fill("ArrowLeft")]) {
+        await new Promise((go) => setTimeout(go, 200));
+        const loaded = new Promise((go) => box.addEventListener("load", go, once));
+        const began = performance.now();
+        handle.dispatchEvent(new KeyboardEvent("keydown", {key, bubbles: true}));
+        await loaded;
+        await new Promise(requestAnimationFrame);
+        seconds.push((performance.now() - began) / 1000);
+    }
+    return seconds;
 }"""
 
 
@@ -102,7 +108,7 @@ def in_browser() -> list[float]:
     with (
         tempfile.TemporaryDirectory() as folder,
         browser.serving(Path(folder), "start") as url,
-        browser.chromium(1280, 2200) as page,
+        browser.chromium() as page,
     ):
         nbformat.write(notebook, Path(folder, "my-course", "timing.ipynb"))
         page.goto(url)
@@ -110,11 +116,11 @@ def in_browser() -> list[float]:
         browser.open_notebook(page, "timing.ipynb")
         browser.command(page, "notebook:run-all-cells")
         page.wait_for_selector(".with-interact img")
-        boxes = [page.wait_for_selector(name) for name in (".queuelab-explore", ".with-interact")]
+        boxes = [page.locator(name) for name in (".queuelab-explore", ".with-interact")]
         seconds: tuple[list[float], list[float]] = ([], [])
-        for press in range(KEY_PRESSES):
-            key = "ArrowLeft" if press // 5 % 2 else "ArrowRight"
+        for _ in range(SWEEPS):
             for box, times in zip(boxes, seconds, strict=True):
-                page.wait_for_timeout(400)
-                times.append(page.evaluate(PRESS, [box, key]))
+                box.scroll_into_view_if_needed()
+                page.wait_for_timeout(600)
+                times.extend(box.evaluate(SWEEP))
     return list(map(statistics.median, seconds))

@@ -1,3 +1,4 @@
+import base64
 import gc
 import io
 
@@ -9,12 +10,12 @@ from matplotlib.figure import Figure
 from PIL import Image
 
 import queuelab as ql
-from queuelab.display import look
+from queuelab.display import look, png
 from queuelab.display.controls import label
 
 
-def pixels(png):
-    return np.asarray(Image.open(io.BytesIO(png)).convert("RGB")).astype(int)
+def pixels(picture):
+    return np.asarray(Image.open(io.BytesIO(picture)).convert("RGB")).astype(int)
 
 
 def router(left, right, rng, lam=4.0, K=3):
@@ -85,8 +86,19 @@ def test_moving_a_slider_updates_the_picture_and_the_numbers():
     explorer = explore_router()
     assert [slider.description for slider in explorer.sliders.values()] == ["λ", "K"]
     explorer.sliders["lam"].value = 5.0
-    assert bytes(explorer._image.value) == explorer.render(lam=5.0)
+    address = bytes(explorer._image.value).removeprefix(b"data:image/png;base64,")
+    assert base64.b64decode(address) == explorer.render(lam=5.0)
     assert "<b>0.25</b>" in explorer._readout.value
+
+
+def test_pictures_that_share_bands_decode_to_their_own_pixels():
+    rng, encoder = np.random.default_rng(1), png.Encoder()
+    picture = rng.integers(256, size=(50, 7, 4), dtype=np.uint8)
+    for row in (0, 17, 18, 49):
+        picture[row] += 1
+        encoded = encoder.encode(picture)
+        assert np.array_equal(Image.open(io.BytesIO(encoded)), picture)
+        assert encoded == png.Encoder().encode(picture)
 
 
 def test_play_walks_a_slider_through_its_stops():

@@ -10,21 +10,43 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from PIL import Image
 
+_BAND = 18  # rows
 
-def quick(pixels: np.ndarray) -> bytes:
-    """Encode RGBA rows unfiltered. Pillow cannot skip its filters, and they double the time."""
-    height, width, _ = pixels.shape
-    rows = np.zeros((height, 1 + 4 * width), np.uint8)  # each row starts with its filter, 0
-    rows[:, 1:] = pixels.reshape(height, -1)
-    chunks = (
-        b"IHDR" + struct.pack(">IIBBBBB", width, height, 8, 6, 0, 0, 0),
-        b"IDAT" + zlib.compress(rows.data, 1),
-        b"IEND",
-    )
-    return b"\x89PNG\r\n\x1a\n" + b"".join(
-        struct.pack(">I", len(chunk) - 4) + chunk + struct.pack(">I", zlib.crc32(chunk))
-        for chunk in chunks
-    )
+
+class Encoder:
+    """Encodes one picture after another, and compresses only the bands of rows that changed.
+
+    The rows go unfiltered. Pillow cannot skip its filters, and they double the time.
+    """
+
+    def __init__(self) -> None:
+        self._bands: dict[int, tuple[bytes, bytes]] = {}  # the last of each: plain, compressed
+
+    def encode(self, pixels: np.ndarray) -> bytes:
+        height, width, _ = pixels.shape
+        stream, checksum = [b"\x78\x01"], 1  # zlib's header, and the start of its checksum
+        for top in range(0, height, _BAND):
+            # Each row starts with its filter, 0.
+            band = b"\0".join([b"", *(row.data for row in pixels[top : top + _BAND])])
+            checksum = zlib.adler32(band, checksum)
+            stream.append(self._compressed(top, band))
+        stream.append(b"\x03\x00" + struct.pack(">I", checksum))  # an empty last block
+        chunks = (
+            b"IHDR" + struct.pack(">IIBBBBB", width, height, 8, 6, 0, 0, 0),
+            b"IDAT" + b"".join(stream),
+            b"IEND",
+        )
+        return b"\x89PNG\r\n\x1a\n" + b"".join(
+            struct.pack(">I", len(chunk) - 4) + chunk + struct.pack(">I", zlib.crc32(chunk))
+            for chunk in chunks
+        )
+
+    def _compressed(self, top: int, band: bytes) -> bytes:
+        if top not in self._bands or self._bands[top][0] != band:
+            # A bare stream that is flushed, and not finished, can be followed by any other.
+            packer = zlib.compressobj(1, wbits=-15, memLevel=5)
+            self._bands[top] = band, packer.compress(band) + packer.flush(zlib.Z_SYNC_FLUSH)
+        return self._bands[top][1]
 
 
 def captioned(picture: bytes, caption: list[str], dpi: float) -> bytes:

@@ -57,8 +57,9 @@ class Explorer:
         with mpl.rc_context(look.SETTINGS):
             self._canvas = Canvas(*grid, figsize)
         self.figure = self._canvas.figure
+        self._encoder = png.Encoder()
         self.sliders = {name: controls.control(name, specs[name], starts[name]) for name in specs}
-        self._image = widgets.Image(format="png", layout={"max_width": "100%", "margin": "0"})
+        self._image = widgets.Image(format="url", layout={"max_width": "100%", "margin": "0"})
         self._readout = widgets.HTML()
         self._box = self._assemble(play)
 
@@ -89,7 +90,10 @@ class Explorer:
         """Draw with these values, and the sliders' own for the rest. Return the picture as PNG."""
         for name in values.keys() - self.sliders.keys():
             raise ValueError(f"{name} is not one of the sliders: {', '.join(self.sliders)}.")
-        arguments = self._values() | values
+        self._call(self._values() | values)
+        return self._picture()
+
+    def _call(self, arguments: dict[str, Any]) -> None:
         if self._draws:
             arguments["rng"] = np.random.default_rng(self._seed)
         with mpl.rc_context(look.SETTINGS):
@@ -103,7 +107,14 @@ class Explorer:
                         ax.set_axis_off()
                         words = ax.text(0.5, 0.5, "no steady state", transform=ax.transAxes)
                         words.set(size=16, ha="center", color=look.MUTED)
-            return png.quick(self._canvas.pixels())
+
+    def _picture(self) -> bytes:
+        with mpl.rc_context(look.SETTINGS):
+            return self._encoder.encode(self._canvas.pixels())
+
+    def _show(self, picture: bytes) -> None:
+        # Plain PNG bytes become a blob, which costs the browser a trip to another process.
+        self._image.value = b"data:image/png;base64," + base64.b64encode(picture)
 
     def _lines(self) -> list[tuple[str, str]]:
         """The result as pairs of a name, which may be empty, and a value."""
@@ -120,12 +131,14 @@ class Explorer:
 
     def _redraw(self, _: Any = None) -> None:
         try:
-            self._image.value = self.render()
+            self._call(self._values())
+            self._write_readout()  # first, so that the browser lays it out while we draw
+            self._show(self._picture())
             self._image.layout.visibility = "visible"
         except Exception as error:  # raised from a callback, it would only reach a hidden log
             self.result = f"No picture at these settings. {type(error).__name__}: {error}"
             self._image.layout.visibility = "hidden"
-        self._write_readout()
+            self._write_readout()
 
     def _resample(self, _: Any) -> None:
         self._seed += 1
@@ -133,7 +146,8 @@ class Explorer:
 
     def _bundle(self) -> dict[str, Any]:
         """One output in three forms: live, a picture for readers, and text that nbval compares."""
-        self._image.value = picture = self.render()
+        picture = self.render()
+        self._show(picture)
         self._write_readout()
         settings = ", ".join(f"{controls.label(k)} = {_text(v)}" for k, v in self._values().items())
         lines = [name + value for name, value in self._lines()]
