@@ -38,6 +38,12 @@ def test_wrong_answer_is_named(name, mistake, answer):
     assert f"{name}(" not in result.advice
 
 
+def test_a_run_cut_short_is_not_taken_for_a_rate_used_as_mean(monkeypatch):
+    monkeypatch.setenv("QUEUELAB_SEED", "19")  # Here the departure rate comes out near 1 / mu.
+    answer = next(answer for _, _, answer in WRONG if answer.__name__ == "1000 events")
+    assert ql.check("mm1k", answer).mistake == "stops early"
+
+
 @pytest.mark.parametrize("name", EXERCISES)
 def test_exercise_has_samples(name):
     assert any(entry[0] == name for entry in RIGHT)

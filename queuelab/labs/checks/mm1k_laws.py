@@ -108,6 +108,8 @@ def check_laws(samples: list[Sample], rng: np.random.Generator) -> None:
         _check_overlap(sample)
         if failure:
             _check_last_moves(sample)
+        if _ends_in_silence(sample):  # It drags the rates down, and may mimic a rate used as mean.
+            _check_end(sample)
     if failure and failure.mistake is RATE_AS_MEAN:  # It would look like any of the faults below.
         raise failure
     _check_start(samples)
@@ -134,6 +136,12 @@ def _check_start(samples: list[Sample]) -> None:
         expected += sample.mu * sample.stays[first].sum()
     if not left and count_differs(0, expected) and any((s.steps < 0).any() for s in samples):
         raise IDLE_START.seen("No run begins with a departure, though many start with customers.")
+
+
+def _ends_in_silence(sample: Sample) -> bool:
+    """The quiet spell before the horizon dwarfs every one of many stays."""
+    quiet, others = sample.stays[sample.steps == 0], sample.stays[sample.steps != 0]
+    return len(others) >= 200 and bool(quiet.mean() > 10 * others.max())
 
 
 def _check_end(sample: Sample) -> None:
