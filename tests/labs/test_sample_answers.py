@@ -44,6 +44,12 @@ def test_a_run_cut_short_is_not_taken_for_a_rate_used_as_mean(monkeypatch):
     assert ql.check("mm1k", answer).mistake == "stops early"
 
 
+def test_missing_last_departures_are_caught_though_the_rates_look_right():
+    answer = next(answer for _, _, answer in WRONG if answer.__name__ == "loop watches arrivals")
+    result = ql.check("mm1k", answer, cases=[dict(K=4, lam=9.0, mu=3.0, horizon=10.0)])
+    assert result.mistake == "last departures missing"
+
+
 @pytest.mark.parametrize("name", EXERCISES)
 def test_exercise_has_samples(name):
     assert any(entry[0] == name for entry in RIGHT)

@@ -103,11 +103,10 @@ def check_randomness(runs: list[Run], case: Case, call: str) -> None:
 
 
 def check_laws(samples: list[Sample], rng: np.random.Generator) -> None:
+    _check_last_moves(samples)
     failure = wrong_rates(samples)
     for sample in samples:
         _check_overlap(sample)
-        if failure:
-            _check_last_moves(sample)
         if _ends_in_silence(sample):  # It drags the rates down, and may mimic a rate used as mean.
             _check_end(sample)
     if failure and failure.mistake is RATE_AS_MEAN:  # It would look like any of the faults below.
@@ -159,14 +158,21 @@ def _check_end(sample: Sample) -> None:
         )
 
 
-def _check_last_moves(sample: Sample) -> None:
-    """Name a loop that ends with the last arrival. This only explains rates already found wrong."""
-    last = sample.steps[:-1][sample.steps[1:] == 0]
-    events = np.count_nonzero(sample.steps) + sample.losses.sum()
-    expected = np.count_nonzero(last) * np.sum(sample.steps < 0) / max(events, 1)
-    brief = events < 15 * len(last)  # Long runs end with an arrival if the server stalls, too.
-    if brief and expected > 12 and not (last < 0).any():
-        raise ENDS_ON_ARRIVAL.seen(f"No run of {sample.call} ends with a departure.")
+def _check_last_moves(samples: list[Sample]) -> None:
+    """If customers leave at all, then some run ends with a departure.
+
+    A run must end so if, in its last moments, the server is busy, finishes, and nobody comes.
+    """
+    log_chance = 0.0  # of no such run, at most
+    for sample in samples:
+        if (sample.steps[:-1][sample.steps[1:] == 0] < 0).any():
+            return
+        lam, mu = sample.lam, sample.mu
+        window = min(np.log1p(mu / lam) / mu, sample.horizon)  # the length that makes it likeliest
+        busy = np.count_nonzero(sample.states_at(sample.horizon - window))
+        log_chance += busy * np.log1p(np.exp(-lam * window) * np.expm1(-mu * window))
+    if log_chance < np.log(ALPHA) and any((sample.steps < 0).any() for sample in samples):
+        raise ENDS_ON_ARRIVAL.seen("No run ends with a departure, though many end with customers.")
 
 
 def _check_overlap(sample: Sample) -> None:

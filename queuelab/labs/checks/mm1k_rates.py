@@ -76,6 +76,7 @@ class Sample:
 
     def __init__(self, runs: list[Run], case: Case, call: str) -> None:
         self.call, self.lam, self.mu = call, case["lam"], case["mu"]
+        self.runs, self.horizon = runs, case["horizon"]
         self.states = np.concatenate([run.states for run in runs]).astype(int)
         self.stays = np.concatenate([np.diff(run.times, append=case["horizon"]) for run in runs])
         # The step that ends each stay, which is 0 where the horizon cut it short.
@@ -91,6 +92,10 @@ class Sample:
         self.losses = np.array([run.losses for run in runs], dtype=float)
         time_full = np.cumsum(self.stays * full)[self.steps == 0]
         self.expected_losses = self.lam * np.diff(time_full, prepend=0)
+
+    def states_at(self, time: float) -> Floats:
+        """Return the state of each run at this time."""
+        return np.array([r.states[np.searchsorted(r.times, time, "right") - 1] for r in self.runs])
 
     def scaled_stays(self, rates: Floats) -> Floats:
         """Return the stays in units of their means. One that was cut short joins the next."""
