@@ -14,6 +14,7 @@ import platform
 import shutil
 import subprocess
 import sys
+import sysconfig
 import tempfile
 import time
 from pathlib import Path
@@ -93,6 +94,8 @@ def main() -> None:
     parser.add_argument("--sample", type=int, default=10, help="how many nbgrader is given")
     parser.add_argument("--jobs", type=int, default=os.cpu_count())
     args = parser.parse_args()
+    # nbgrader looks for `alembic` on PATH, and the environment need not be activated.
+    os.environ["PATH"] = os.pathsep.join([sysconfig.get_path("scripts"), *os.get_exec_path()])
     print(f"{platform.platform()}, {os.cpu_count()} cores, Python {platform.python_version()}\n")
     print("| Grader | Submissions | Seconds | A minute | Peak memory (MB) | Scores as expected |")
     print("|---|--:|--:|--:|--:|--:|")

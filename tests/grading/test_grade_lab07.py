@@ -2,9 +2,11 @@
 
 import csv
 import json
+import os
 import shutil
 import subprocess
 import sys
+import sysconfig
 from pathlib import Path
 
 from toy_lab import read_grades, save
@@ -29,7 +31,10 @@ def test_a_format_1_copy_and_its_marks_are_still_read(tmp_path):
     assert "<strong>What are the two limits" in page and "<math" in page
 
 
-def test_nbgrader_releases_and_grades_our_source(tmp_path):
+def test_nbgrader_releases_and_grades_our_source(tmp_path, monkeypatch):
+    # nbgrader looks for `alembic` on PATH, and the environment need not be activated.
+    monkeypatch.setenv("PATH", sysconfig.get_path("scripts"), prepend=os.pathsep)
+
     def nbgrader(*arguments):
         command = [sys.executable, "-m", "nbgrader", *arguments]
         done = subprocess.run(command, cwd=tmp_path, capture_output=True, encoding="utf-8")
