@@ -167,11 +167,17 @@ def test_agrees_with_ciw_customer_by_customer(discipline, c, K):
         def sample(self, t=None, ind=None):
             return float(service[ind.id_number - 1])
 
+    class Gaps(ciw.dists.Distribution):
+        """Ciw's own Sequential holds an iterator that Python 3.14 cannot copy."""
+
+        def __init__(self, instants):
+            self.gaps = np.diff(instants, prepend=0).tolist()
+
+        def sample(self, t=None, ind=None):
+            return self.gaps.pop(0) if self.gaps else math.inf
+
     network = ciw.create_network(
-        arrival_distributions={
-            name: [ciw.dists.Sequential([*np.diff(arrival[k::groups], prepend=0), math.inf])]
-            for k, name in enumerate(names)
-        },
+        arrival_distributions={name: [Gaps(arrival[k::groups])] for k, name in enumerate(names)},
         service_distributions={name: [Recorded()] for name in names},
         priority_classes={name: k for k, name in enumerate(names)},
         number_of_servers=[math.inf if discipline == "ps" else c],
