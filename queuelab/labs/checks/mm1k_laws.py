@@ -139,13 +139,13 @@ def _check_start(samples: list[Sample]) -> None:
 
 def _ends_in_silence(sample: Sample) -> bool:
     """The quiet spell before the horizon dwarfs every one of many stays."""
-    quiet, others = sample.stays[sample.steps == 0], sample.stays[sample.steps != 0]
+    quiet, others = sample.last_and_other_stays()
     return len(others) >= 200 and bool(quiet.mean() > 10 * others.max())
 
 
 def _check_end(sample: Sample) -> None:
     """The quiet spell before the horizon is no longer than an exponential at the slower rate."""
-    quiet, others = sample.stays[sample.steps == 0], sample.stays[sample.steps != 0]
+    quiet, others = sample.last_and_other_stays()
     chance = special.gammaincc(len(quiet), min(sample.lam, sample.mu) * quiet.sum())
     # A slow clock leaves a long quiet spell too, but then every stay is long.
     if chance < ALPHA and (len(others) == 0 or quiet.mean() > 4 * others.mean()):

@@ -97,6 +97,10 @@ class Sample:
         """Return the state of each run at this time."""
         return np.array([r.states[np.searchsorted(r.times, time, "right") - 1] for r in self.runs])
 
+    def last_and_other_stays(self) -> tuple[Floats, Floats]:
+        """Return the stays that the horizon cut short, and those that a move ended."""
+        return self.stays[self.steps == 0], self.stays[self.steps != 0]
+
     def scaled_stays(self, rates: Floats) -> Floats:
         """Return the stays in units of their means. One that was cut short joins the next."""
         return np.diff(np.cumsum(self.stays * rates)[self.steps != 0], prepend=0)
