@@ -1,8 +1,10 @@
 """What a failure says: evidence first, a cause only on proof, and the line to look at."""
 
+import ast
 import re
 import runpy
 from pathlib import Path
+from statistics import NormalDist
 
 import numpy as np
 import psutil
@@ -10,6 +12,7 @@ import pytest
 
 import queuelab as ql
 from queuelab.labs.checks import Work, repair
+from queuelab.labs.checks.edits import edits
 from queuelab.labs.exercises import LABS, find
 
 COMPARED = [find(name) for names in LABS.values() for name in names if find(name).comparison]
@@ -70,8 +73,20 @@ def test_one_wrong_line_is_found_and_not_written_out(monkeypatch):
         return shares @ each
 
     advice = ql.check("burst_transform", burst_transform).advice
-    assert "    each = rates / rates + s\nLook at the order of operations" in advice
-    assert "(rates + s)" not in advice
+    assert re.search("look at the order of operations.*\n    each = rates / rates . s", advice)
+    assert "(rates + s)" not in advice and "cannot tell" not in advice
+
+
+def test_a_sound_line_that_can_cancel_the_fault_is_not_blamed_alone(monkeypatch):
+    monkeypatch.setattr(repair, "SECONDS", 60)
+
+    def planned_horizon(p, variance, error, confidence):
+        lower = NormalDist().inv_cdf((1 - confidence) / 2)
+        upper = NormalDist().inv_cdf((1 + confidence) / 2)
+        return (upper - lower) ** 2 * variance / (error * p) ** 2
+
+    advice = ql.check("planned_horizon", planned_horizon).advice
+    assert "cannot tell which" in advice and "    return (upper - lower) ** 2" in advice
 
 
 def test_no_edit_can_fill_the_memory():
@@ -85,11 +100,18 @@ def test_no_edit_can_fill_the_memory():
     result = ql.check("published_uniforms", published_uniforms)
     assert not result and "One small change" not in result.advice
     with pytest.raises(OverflowError):
-        repair._times([0], 10**7)
+        [0] * repair._Factor() * 10**7  # noqa: B018
     if psutil.LINUX:
         with pytest.raises(MemoryError), repair._little_memory():
             np.empty(2**28)
         assert np.empty(2**28).size
+
+
+def test_no_edit_puts_a_list_into_itself():
+    (tree,) = ast.parse("def f(n):\n waits = [0]\n waits[0] = n + 1\n waits.append(n)").body
+    sources = "\n".join(edit.source for edit in edits(tree, []))
+    assert "waits[0] = _tame_((n))" in sources
+    assert not re.search(r"(waits.0. = |waits.append.)_tame_..waits\)", sources)
 
 
 def test_code_that_touches_files_is_never_edited(tmp_path):

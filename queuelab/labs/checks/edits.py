@@ -78,8 +78,18 @@ def _choices(
         if isinstance(node, ast.Name) and isinstance(parent, ast.Assign | ast.AugAssign):
             yield from ((2, name, f"the name `{node.id}` on the left") for name in names)
     elif not isinstance(parent, ast.Attribute) or getattr(node, "id", None) not in ("np", "math"):
-        for rank, text, look_at in _expressions(node, names):
+        # A list that is put into itself keeps NumPy busy, beyond the watchdog's reach.
+        others = [name for name in names if name != _receiver(parent)]
+        for rank, text, look_at in _expressions(node, others):
             yield rank, f"_tame_(({text}))", look_at
+
+
+def _receiver(node: ast.AST) -> str:
+    """Return `x`, for `x[i] = ...` or `x.append(...)`."""
+    match node:
+        case ast.Assign([ast.Subscript(ast.Name(name))]) | ast.Call(ast.Attribute(ast.Name(name))):
+            return name
+    return ""
 
 
 def _expressions(node: ast.expr, names: list[str]) -> Iterator[_Choice]:
@@ -213,6 +223,8 @@ def _blocks(block: list[Any]) -> Iterator[tuple[list[Any], int, str]]:
     for i, node in enumerate(block):
         before, after = block[:i], block[i + 1 :]
         for j in range(i + 1, len(block)):
+            if isinstance(block[j], ast.Return):  # To move a line past it is to drop that line.
+                break
             late = [*before, *block[i + 1 : j + 1], node, *block[j + 1 :]]
             yield late, node.lineno, "when this line runs: does it come too soon"
             early = [*before, block[j], *block[i:j], *block[j + 1 :]]

@@ -58,7 +58,7 @@ class Exercise:
             usual = rule.stages(self._complete(self.cases), own=False)
             tried += rule.attempts(trial, usual[0][1])
         failure = diagnose(rule, trial, shown, tried, hard)
-        if own and not _explained(failure, rule):
+        if own and not _explained(failure) and failure.mistake.label not in rule.mistakes:
             # After a call that was stopped, the rest of its stage has yet to be tried.
             every = [*(attempt.problem for attempt in tried), *problems]
             place = locate(
@@ -73,7 +73,7 @@ class Exercise:
         try:
             examine(trial, cases)
         except Failure as failure:
-            if own and failure.mistake not in WHOLE_ANSWER:
+            if own and not _explained(failure):
                 failing = [case for case in cases if _is_among(case, failure.case or {})]
                 place = locate(
                     trial,
@@ -111,10 +111,9 @@ class Exercise:
         return Result(False, message, mistake.label, advice, case, failure.picture)
 
 
-def _explained(failure: Failure, rule: Comparison) -> bool:
-    """A proven cause or an error's own line is surer than an edit, which may work by luck."""
-    label = failure.mistake.label
-    return label in rule.mistakes or label.startswith("raised ")
+def _explained(failure: Failure) -> bool:
+    """An error's own line is surer than an edit, which may work by luck."""
+    return failure.mistake in WHOLE_ANSWER or failure.mistake.label.startswith("raised ")
 
 
 def _add(failure: Failure, place: str, instead_of: str = "") -> None:

@@ -1,7 +1,8 @@
 """Find the line that is wrong, by looking for one small edit that makes every case pass.
 
-This needs no list of mistakes, but an edit can also pass by luck. The student is told where to
-look, and not what to write. Edits are tried on a copy of the function, for a few seconds at most.
+This needs no list of mistakes. But an edit to a sound line can cancel the fault in another, so the
+search goes on after its first success, and every line that it finds is shown. The student is told
+where to look, and not what to write. Edits are tried on a copy, for a few seconds at most.
 """
 
 import ast
@@ -19,12 +20,21 @@ from typing import Any
 import numpy as np
 import psutil
 
-from .edits import edits
+from .edits import Edit, edits
 from .trial import Trial
 from .watchdog import MOST_BYTES
 
 SECONDS = 4.0  # of processor time, for the whole search
 _PASSES = 3000  # through loops, in one call: an edit that needs far more than that is endless
+_MOST_PLACES = 4
+_ONE_PLACE = (
+    "One small change to the line below would pass all these cases. If that line is as you meant "
+    "it, look at the lines that work with the same values."
+)
+_SEVERAL_PLACES = (
+    "One small change to any of the lines below would pass all these cases. So they do not fit "
+    "together, but the check cannot tell which of them is at fault."
+)
 
 # Edited code does what nobody wrote, so it is run only if it can do nothing but calculate.
 _CALCULATING = set(
@@ -77,22 +87,24 @@ def _search(
     helpers = [*functions, *trial.rules.given]
     found = [(name, edit) for name in own for edit in edits(functions[name][1], helpers)]
     seen = set(bench.sources.values())
+    places: dict[tuple[str, int], Edit] = {}
     for name, edit in sorted(found, key=lambda pair: pair[1].rank):
-        if time.process_time() > deadline:
+        if time.process_time() > deadline or len(places) == _MOST_PLACES:
             break
-        if edit.source in seen:
+        if edit.source in seen or (name, edit.line) in places:
             continue
         seen.add(edit.source)
         changed = {name: edit.source}
         if bench.passes(quick, allowed, 0.2, changed) and bench.passes(full, 10**6, 1, changed):
-            text = linecache.getline(functions[name][0].__code__.co_filename, edit.line).strip()
-            end = "?" if ": " in edit.look_at.rpartition("`")[2] else "."
-            return (
-                f"One small change, at line {edit.line} in {name}, would pass all these cases:\n"
-                f"    {text}\nLook at {edit.look_at}{end}\n"
-                "If that is as you meant it, look at the lines that work with the same values."
-            )
-    return ""
+            places[name, edit.line] = edit
+    shown = [_place(functions[name][0], places[name, line]) for name, line in sorted(places)]
+    return "\n".join([_ONE_PLACE if len(shown) == 1 else _SEVERAL_PLACES, *shown]) if shown else ""
+
+
+def _place(function: FunctionType, edit: Edit) -> str:
+    text = linecache.getline(function.__code__.co_filename, edit.line).strip()
+    end = "?" if ": " in edit.look_at.rpartition("`")[2] else "."
+    return f"At line {edit.line} in {function.__name__}, look at {edit.look_at}{end}\n    {text}"
 
 
 class _Bench:
@@ -143,22 +155,23 @@ class _Bench:
 
 def _compile(source: str) -> Any:
     counted = re.sub(r"(?m)^( +)(while|for) .*:$", r"\g<0>\n\1    _count_()", source)
-    return compile(
-        ast.fix_missing_locations(_Products().visit(ast.parse(counted))), "<string>", "exec"
-    )
+    return compile(counted.replace(" * ", " * _factor_ * "), "<string>", "exec")
 
 
-class _Products(ast.NodeTransformer):
-    def visit_BinOp(self, node: ast.BinOp) -> ast.expr:
-        self.generic_visit(node)
-        call = ast.Call(ast.Name("_times_", ast.Load()), [node.left, node.right], [])
-        return call if isinstance(node.op, ast.Mult) else node
+class _Factor:
+    """Stands between two factors, because a list times a huge number would fill the memory."""
 
+    __array_ufunc__ = None  # An array on the left then leaves the product to us.
 
-def _times(a: Any, b: Any) -> Any:
-    """A list times a huge number would fill the memory."""
-    repeated = isinstance(a, list | tuple) or isinstance(b, list | tuple)
-    return _tame(a) * _tame(b) if repeated else a * b
+    def __init__(self, left: Any = None) -> None:
+        self._left = left
+
+    def __rmul__(self, left: Any) -> "_Factor":
+        return _Factor(left)
+
+    def __mul__(self, right: Any) -> Any:
+        repeated = isinstance(self._left, list | tuple) or isinstance(right, list | tuple)
+        return _tame(self._left) * _tame(right) if repeated else self._left * right
 
 
 def _tame(value: Any) -> Any:
@@ -177,7 +190,7 @@ def _only(value: Any, fits: bool) -> Any:
 
 _HELPERS = {
     "_tame_": _tame,
-    "_times_": _times,
+    "_factor_": _Factor(),
     "_whole_": lambda x: _only(x, np.asarray(x).dtype.kind == "i"),
     "_real_": lambda x: _only(x, np.asarray(x).dtype.kind == "f"),
     "_floats_": lambda x: _only(x, isinstance(x, np.ndarray)).astype(float, copy=False),

@@ -89,7 +89,7 @@ def require_near(
         return
     side = "high" if got > right else "low"
     said = f"Your {name}, {float(got):.4g}, is too {side}, by more than the noise in your data."
-    known = next(
-        (f"It equals {what}. " for what, x in slips.items() if np.isclose(got, x, 0.005)), ""
-    )
-    raise Mistake(f"wrong {name}" if known else WRONG_VALUE, known + advice).seen(said)
+    # There is only one case, so a match is put as a question.
+    like = [what for what, x in slips.items() if np.isclose(got, x, 0.005)]
+    known = f"It is very close to {like[0]}. Is that what you calculated? " if like else ""
+    raise Mistake(f"wrong {name}" if like else WRONG_VALUE, known + advice).seen(said)

@@ -39,7 +39,8 @@ class Value(NamedTuple):
     """One thing that an answer returns: a number, or a sequence with an entry for `each` thing.
 
     With `columns`, each entry is a row. With `order`, rows may come in any order, and are sorted
-    by that column. A `square` matrix has a row and a column for each thing.
+    by that column. A `square` matrix has a row and a column for each thing. `length` is the number
+    of things, where that is the same in every case.
     """
 
     name: str
@@ -48,6 +49,7 @@ class Value(NamedTuple):
     columns: Sequence[str] = ()
     order: str = ""
     square: bool = False
+    length: int | None = None
 
 
 Values = tuple[Floats, ...]
@@ -74,7 +76,8 @@ def _read(item: Any, value: Value) -> Floats:
             array = np.array(item, dtype=float)
             width = array.shape[:1] if value.square else width
             array = array.reshape(0, *width) if array.shape == (0,) else array
-            if array.ndim == bool(value.each) + len(width) and array.shape[1:] == width:
+            shaped = array.ndim == bool(value.each) + len(width) and array.shape[1:] == width
+            if shaped and (value.length is None or len(array) == value.length):
                 if value.order:
                     first = array[:, value.columns.index(value.order)]
                     array = array[np.lexsort([*array.T[::-1], first])]
@@ -84,7 +87,7 @@ def _read(item: Any, value: Value) -> Floats:
     entry = f"a row `({', '.join(value.columns)})`" if value.columns else "one number"
     entry = "a row of numbers, as long as the list itself," if value.square else entry
     shape = f"a list with {entry} for each {value.each}" if value.each else entry
-    wanted = f"`{value.name}` should be {shape}"
+    wanted = f"`{value.name}` should be {shape}" + f", {value.length} in all" * bool(value.length)
     raise Mistake(WRONG_SHAPE, f"{wanted}.").seen(f"{wanted}, but is {_sort(item)}.")
 
 

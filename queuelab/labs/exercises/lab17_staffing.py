@@ -16,7 +16,6 @@ SLOTS, DAYS, LOGGED = 20, 8, 5000
 STARTS = 30 * np.arange(SLOTS)
 SIMULATED_DAYS = 50
 
-WRONG_LENGTH = Mistake("wrong shape", f"Return one number for each of the {SLOTS} half hours.")
 WRONG_RATES = Mistake(
     "wrong value",
     "Each column of `counts` is one half hour. Take its mean over the days, and turn that into "
@@ -65,18 +64,12 @@ def draw(rng: np.random.RandomState) -> tuple[str, dict[str, Any]]:
     )
 
 
-def _one_each(values: Floats) -> None:
-    if len(values) != SLOTS:
-        raise WRONG_LENGTH.seen(f"You return {len(values)} numbers.")
-
-
 @studied(
     lesson=LESSON,
-    returns=[Value("rates", RATE, each="half hour")],
+    returns=[Value("rates", RATE, each="half hour", length=SLOTS)],
     praise="Your arrival rates agree with your counts.",
 )
 def call_rates(study: Study, rates: Floats) -> None:
-    _one_each(rates)
     totals = study.counts.sum(axis=0)
     misses = (rates * 30 * DAYS - totals) / np.sqrt(totals)  # in standard errors
     # A smoothed curve is sound too, and misses each count by about one standard error.
@@ -120,11 +113,10 @@ def call_times(study: Study, mean_talk: Floats, mean_patience: Floats) -> None:
 
 @studied(
     lesson=LESSON,
-    returns=[Value("rota", COUNT, each="half hour")],
+    returns=[Value("rota", COUNT, each="half hour", length=SLOTS)],
     praise="In simulation your rota keeps the promise, and it is about as cheap as a rota can be.",
 )
 def call_rota(study: Study, rota: Floats) -> None:
-    _one_each(rota)
     rates, patience = study.counts.mean(axis=0) / 30, _patience(study)
     talk, error = study.talk.mean(), len(study.talk) ** -0.5
     # The data fix the load only this well, and the cost gets the benefit of the doubt.

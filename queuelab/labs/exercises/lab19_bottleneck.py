@@ -14,7 +14,6 @@ DEVICES = ("processor", "disk", "database", "network")
 PLANS = np.array(list(itertools.product(range(4), repeat=len(DEVICES))))  # steps for each device
 PERIODS = 30
 
-WRONG_LENGTH = Mistake("wrong shape", "Return one number for each of the four devices, in order.")
 WRONG_DEVICE = Mistake(
     "wrong bottleneck",
     "The bottleneck has the largest service demand. It need not have the most visits, or the "
@@ -76,18 +75,12 @@ def _demands(study: Study) -> tuple[Floats, Floats]:
     return study.busy.sum(axis=0) / study.completed.sum(), np.sqrt(2 / study.visits.sum(axis=0))
 
 
-def _one_each(values: Floats) -> None:
-    if len(values) != len(DEVICES):
-        raise WRONG_LENGTH.seen(f"You return {len(values)} numbers.")
-
-
 @studied(
     lesson=LESSON,
-    returns=[Value("demands", TIME, each="device")],
+    returns=[Value("demands", TIME, each="device", length=len(DEVICES))],
     praise="Your service demands agree with your counters.",
 )
 def device_demands(study: Study, demands: Floats) -> None:
-    _one_each(demands)
     right, errors = _demands(study)
     advice = "A service demand is the device's busy time for each completed request, in seconds."
     for j, name in enumerate(DEVICES):
@@ -141,11 +134,10 @@ def _require_response(study: Study, W: Floats, steps: Floats) -> None:
 
 @studied(
     lesson=LESSON,
-    returns=[Value("steps", COUNT, each="device"), Value("W", TIME)],
+    returns=[Value("steps", COUNT, each="device", length=len(DEVICES)), Value("W", TIME)],
     praise="No plan within your budget is clearly better, and your forecast for it is right.",
 )
 def device_upgrade(study: Study, steps: Floats, W: Floats) -> None:
-    _one_each(steps)
     if steps.max() > 3 or steps @ study.prices > study.budget:
         raise NOT_ALLOWED.seen(
             f"The steps {steps.astype(int).tolist()} cost {steps @ study.prices:g}."
