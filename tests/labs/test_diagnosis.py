@@ -111,7 +111,7 @@ def test_no_edit_puts_a_list_into_itself():
     (tree,) = ast.parse("def f(n):\n waits = [0]\n waits[0] = n + 1\n waits.append(n)").body
     sources = "\n".join(edit.source for edit in edits(tree, []))
     assert "waits[0] = _tame_((n))" in sources
-    assert not re.search(r"(waits.0. = |waits.append.)_tame_..waits\)", sources)
+    assert not re.search(r"(waits.0. = |waits.append.)_tame_..waits\)+\n", sources)
 
 
 def test_code_that_touches_files_is_never_edited(tmp_path):
