@@ -18,7 +18,7 @@ def _names_in_examples(
 
 
 def pytest_addoption(parser: pytest.Parser) -> None:
-    parser.addoption("--all-lessons", action="store_true", help="try every lesson in Chromium")
+    parser.addoption("--all-lessons", action="store_true", help="run the long tests too")
 
 
 @pytest.hookimpl(tryfirst=True)

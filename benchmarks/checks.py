@@ -3,8 +3,8 @@
     python benchmarks/checks.py [--runs 2000] [--labs "lab07*"]
     python benchmarks/checks.py --messages
 
-The first form runs the right answers in tests/labs/samples, with fresh random numbers, and exits
-with 1 if any fails. The runs are shared equally among them; a check that draws nothing is run once.
+The first form runs the right answers in tests/labs/exercises/samples, with fresh random numbers,
+and exits with 1 if any fails. They share the runs equally; a check that draws nothing is run once.
 The second prints the message for each wrong answer of unseen.json, for a reader to label.
 """
 
@@ -22,7 +22,7 @@ from typing import Any
 import queuelab as ql
 from queuelab.labs.exercises import find
 
-sys.path.insert(0, str(Path(__file__).parents[1] / "tests" / "labs"))
+sys.path.insert(0, str(Path(__file__).parents[1] / "tests" / "labs" / "exercises"))
 samples = importlib.import_module("lab_samples")
 
 

@@ -19,7 +19,7 @@ import simpy
 
 import queuelab as ql
 
-sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "tests"))
+sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "tests" / "support"))
 import course  # noqa: E402
 
 RHO = 0.9

@@ -83,7 +83,6 @@ def test_an_installed_copy_works_outside_the_checkout(tmp_path, source):
 
 LAYERS = {"distributions": 1, "theory": 2, "simulation": 2, "traces": 3, "display": 3}
 LAYERS |= {"labs": 4, "course": 4, "cli": 5, "__main__": 6}
-DISTRIBUTIONS = {"distributions", "_scipy_continuous", "_scipy_discrete"}  # one layer
 
 
 def test_imports_run_one_way():
@@ -93,8 +92,6 @@ def test_imports_run_one_way():
             if isinstance(node, ast.ImportFrom) and node.level == len(parts):
                 for name in [node.module] if node.module else [x.name for x in node.names]:
                     other = name.split(".")[0]
-                    if {other, parts[0]} <= DISTRIBUTIONS:
-                        continue
                     assert LAYERS.get(other, -1) < LAYERS.get(parts[0], 0), f"{path}: {other}"
 
 

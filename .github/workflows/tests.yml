@@ -11,15 +11,18 @@ permissions:
 
 jobs:
   pinned:
-    if: github.event_name != 'schedule'
     runs-on: ubuntu-latest
-    timeout-minutes: 90
+    timeout-minutes: 120
     steps:
       - uses: actions/checkout@v4
+        with:
+          fetch-depth: 0 # the tests read the first edition from the history
       - uses: actions/setup-python@v5
         with:
           python-version: "3.11"
       - run: bash .ci/run
+        env:
+          QUEUELAB_LESSONS: ${{ github.event_name == 'schedule' && 'all' || '00 07 14b 16' }}
 
   # No constraints: this is what a student who installs today gets.
   newest:

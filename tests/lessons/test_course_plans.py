@@ -1,13 +1,12 @@
 """The instructors' plans, and the glossary, against what the lessons say of themselves."""
 
 import re
-from pathlib import Path
 
 import course
 import nbformat
 import pytest
+from course import ROOT
 
-ROOT = Path(__file__).parents[2]
 PAGE = (ROOT / "docs/instructors.md").read_text(encoding="utf-8")
 PLANS = dict(re.findall(r"^### (.*)\n\n\| Week .*\n.*\n((?:\|.*\n)+)", PAGE, re.M))
 NUMBER = r"\b\d\db?\b"

@@ -9,11 +9,12 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from course import ROOT
 
 import queuelab as ql
 from queuelab.traces.cells import files
 
-DATA = Path(__file__).parents[2] / "notebooks" / "data"
+DATA = ROOT / "notebooks" / "data"
 
 # keywords, rows, then the mean and SCV of gaps and of services, as their SOURCES.md prints them
 PUBLIC = {

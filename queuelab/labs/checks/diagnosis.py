@@ -4,8 +4,10 @@ First comes what is impossible, then the smallest case that fails, then the case
 cause is named only if it predicts the answer's result in every case that was tried.
 """
 
+import dis
 from collections.abc import Callable, Iterator
 from functools import partial
+from types import FunctionType
 from typing import Any
 
 import numpy as np
@@ -45,7 +47,9 @@ def diagnose(
             trial.call(case)
             evidence = writing.lines(evidence, str(work), trial.variables())
         elif not hard:
-            evidence = writing.lines(evidence, str(work))
+            evidence = writing.lines(
+                evidence, f"It should return {brief(plain(right))}.", str(work)
+            )
     else:
         if failure := _unrepeatable(rule, trial, shown):
             return failure
@@ -62,7 +66,7 @@ def diagnose(
             trial.show(case),
             *_side_by_side(rule, shown),
             rule.remark(plain(shown.got), **case) if rule.remark and not said else "",
-            *(() if known else (str(work), variables)),
+            *(() if known else (str(work), variables, _unused(trial.answer))),
         )
     if hard and not (proven and proven.label != WRONG_VALUE):
         mistake = Mistake(hard.label, writing.lines(mistake.advice, hard.advice))
@@ -81,6 +85,18 @@ def _unrepeatable(rule: Comparison, trial: Trial, shown: Attempt) -> Failure | N
             evidence = writing.lines(said, trial.show(shown.problem.case), writing.rows(results))
             return UNREPEATABLE.seen(evidence, shown.problem.case)
     return None
+
+
+def _unused(answer: Any) -> str:
+    if not isinstance(answer, FunctionType):
+        return ""
+    code = answer.__code__
+    used = {*code.co_cellvars, "rng"}
+    for step in dis.get_instructions(code):
+        if "LOAD_FAST" in step.opname:  # Later Pythons load two names in one step.
+            used.update(step.argval if isinstance(step.argval, tuple) else [step.argval])
+    unused = [f"`{name}`" for name in code.co_varnames[: code.co_argcount] if name not in used]
+    return f"Your function never uses {' or '.join(unused)}." if unused else ""
 
 
 def _wrong(rule: Comparison, attempt: Attempt) -> list[int]:

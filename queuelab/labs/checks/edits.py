@@ -170,8 +170,8 @@ def _expressions(node: ast.expr, names: list[str]) -> Iterator[_Choice]:
     ):
         yield 3, form.format(it), f"{shown}: {question}"
     for name in names:
-        for sign, part in (("*", "factor"), ("/", "divisor"), ("+", "term"), ("-", "term")):
-            yield 4, f"{it} {sign} {name}", f"{shown}: is a {part} missing"
+        for sign in "*/+-":  # These often work by luck, so the hint does not describe them.
+            yield 4, f"{it} {sign} {name}", f"{shown}: is its value always what you need there"
         yield 5, f"min({it}, {name})", f"{shown}: how large may it get"
 
 
@@ -232,6 +232,14 @@ def _blocks(block: list[Any]) -> Iterator[tuple[list[Any], int, str]]:
         for field in ("body", "orelse"):
             inner = getattr(node, field, None)
             if not inner or isinstance(node, ast.FunctionDef):
+                continue
+            if field == "orelse" and inner[0].col_offset == node.col_offset:
+                apart = [*before, _copy(node, orelse=[]), *inner, *after]
+                yield (
+                    apart,
+                    inner[0].lineno,
+                    "the `elif`: can this test and the last both hold",
+                )
                 continue
             look_at = "this line's indentation: to which block does it belong"
             shorter = _copy(node, **{field: inner[:-1] or [ast.Pass()]})

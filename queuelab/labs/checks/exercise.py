@@ -66,7 +66,7 @@ class Exercise:
                 lambda edited: rule.attempt(edited, shown.problem).passed,
                 lambda edited: all(rule.attempt(edited, problem).passed for problem in every),
             )
-            _add(failure, place, instead_of=rule.advice)
+            _add(failure, place)
         raise failure
 
     def _examine(self, examine: Examine, trial: Trial, cases: list[Case], own: bool) -> None:
@@ -116,11 +116,10 @@ def _explained(failure: Failure) -> bool:
     return failure.mistake in WHOLE_ANSWER or failure.mistake.label.startswith("raised ")
 
 
-def _add(failure: Failure, place: str, instead_of: str = "") -> None:
-    """Add the place of the fault to the advice, where it makes general advice needless."""
+def _add(failure: Failure, place: str) -> None:
     if place:
-        advice = failure.mistake.advice.replace(instead_of, "").strip()
-        failure.mistake = Mistake(failure.mistake.label, writing.lines(advice, place))
+        label, advice = failure.mistake.label, failure.mistake.advice
+        failure.mistake = Mistake(label, writing.lines(advice, place))
 
 
 def _passes(examine: Examine, cases: list[Case], trial: Trial) -> bool:

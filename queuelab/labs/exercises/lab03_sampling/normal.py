@@ -67,6 +67,11 @@ OTHER_METHOD = Mistake(
     "The distribution is right, but this exercise asks for the Box-Muller method: one uniform "
     "sets the radius, and the other sets the angle.",
 )
+NOT_ALONE = Mistake(
+    "pairs depend on each other",
+    "Each pair must come from its own two uniforms alone. Do you use the mean, the standard "
+    "deviation or the order of a whole array?",
+)
 WRONG_TURN = Mistake(
     "angle not in radians",
     "The angle should go round once as its uniform goes from 0 to 1. Sines and cosines take "
@@ -156,6 +161,8 @@ class _Pairs:
         a, b, c = self.trial.rng.uniform(0.01, 0.99, (3, 20))
         base, *others = (self._points(self.at(*u)) for u in ((a, b), (c, b), (a, c)))
         if not any(np.allclose(abs(base), abs(other), rtol=1e-4) for other in others):
+            if not np.allclose(self._points(self.at(a[:5], b[:5])), base[:5]):
+                raise self.refuse(NOT_ALONE, "A pair changes when other pairs are made with it.")
             raise self.refuse(OTHER_METHOD, "The radius depends on both u1 and u2.")
         # An angle in degrees wraps round 57.3 times: too nearly uniform for a sample to show.
         step = 1e-3

@@ -1,8 +1,7 @@
 """Every lab's right answers pass, and each wrong one gets the diagnosis that it should."""
 
-from pathlib import Path
-
 import pytest
+from course import ROOT
 from lab_samples import gather, unseen
 
 import queuelab as ql
@@ -11,7 +10,7 @@ from queuelab.labs.exercises import LABS, STUDIES
 
 RIGHT, WRONG = gather("RIGHT"), gather("WRONG")
 EXERCISES = [name for lab in LABS if lab not in STUDIES for name in LABS[lab]]
-LESSONS = Path(__file__).parents[2] / "notebooks" / "lessons"
+LESSONS = ROOT / "notebooks" / "lessons"
 
 
 def names(entries):

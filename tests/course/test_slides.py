@@ -186,7 +186,7 @@ class TestRules:
         assert deck.locator("#queuelab-footer").is_visible()
 
 
-@pytest.mark.parametrize("number", browser.lessons())
+@pytest.mark.parametrize("number", course.only_07_is_quick(course.SAMPLE))
 def test_a_lessons_slides_fit_and_its_sliders_and_animations_work(tmp_path, number):
     """Loading and running a lesson is most of the cost, so one visit tries everything."""
     kinds = [cell.metadata.get("slideshow", {}).get("slide_type") for cell in course.cells(number)]

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from ._arguments import Floats
+from .._arguments import Floats
 
 
 def require_convergence(s: np.ndarray, above: float = 0.0) -> None:

@@ -10,8 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from . import _transforms
-from ._arguments import (
+from .._arguments import (
     MOST_VALUES,
     Floats,
     Seed,
@@ -23,6 +22,7 @@ from ._arguments import (
     scalar_or_array,
     whole,
 )
+from . import transforms
 
 
 class Distribution(ABC):
@@ -108,7 +108,7 @@ class Erlang(Distribution):
         return special.gammainc(self.k, x / self._stage)
 
     def _lst(self, s: np.ndarray) -> Any:
-        _transforms.require_convergence(s, above=-1 / self._stage)
+        transforms.require_convergence(s, above=-1 / self._stage)
         return np.exp(-self.k * special.log1p(s * self._stage))
 
     def _sample(self, n: int, rng: np.random.Generator) -> Floats:
@@ -223,7 +223,7 @@ class HyperExponential(Distribution):
         return -np.expm1(-x[..., None] / self._means) @ self._chances
 
     def _lst(self, s: np.ndarray) -> Any:
-        _transforms.require_convergence(s, above=-1 / self._means[1])
+        transforms.require_convergence(s, above=-1 / self._means[1])
         return 1 / (1 + s[..., None] * self._means) @ self._chances
 
     def _sample(self, n: int, rng: np.random.Generator) -> Floats:
@@ -259,7 +259,7 @@ class LogNormal(Distribution):
             return special.ndtr(-np.log(x / self._median) / self._sigma)
 
     def _lst(self, s: np.ndarray) -> Any:
-        return _transforms.of_lognormal(s * self._median, self._sigma)
+        return transforms.of_lognormal(s * self._median, self._sigma)
 
     def _sample(self, n: int, rng: np.random.Generator) -> Floats:
         return rng.lognormal(math.log(self._median), self._sigma, n)
@@ -292,7 +292,7 @@ class Pareto(Distribution):
         return (self._least / np.maximum(x, self._least)) ** self.shape
 
     def _lst(self, s: np.ndarray) -> Any:
-        return _transforms.of_pareto(s * self._least, self.shape)
+        return transforms.of_pareto(s * self._least, self.shape)
 
     def _sample(self, n: int, rng: np.random.Generator) -> Floats:
         return self._least * (1 + rng.pareto(self.shape, n))
@@ -333,7 +333,7 @@ class Empirical(Distribution):
         return self._table
 
     def _lst(self, s: np.ndarray) -> Any:
-        return _transforms.of_atoms(s, *self._table)
+        return transforms.of_atoms(s, *self._table)
 
     def _sample(self, n: int, rng: np.random.Generator) -> Floats:
         return rng.choice(self.samples, n)
@@ -347,8 +347,8 @@ def as_distribution(name: str, value: Any) -> Distribution:
         value = value.freeze()  # a table or a histogram has no parameters left to give
     if hasattr(value, "dist") and hasattr(value, "rvs"):
         # These are imported only here, since scipy.stats is slow to import.
-        from ._scipy_continuous import Continuous
-        from ._scipy_discrete import Discrete
+        from .scipy_continuous import Continuous
+        from .scipy_discrete import Discrete
 
         with warnings.catch_warnings(action="ignore"):
             return (Discrete if hasattr(value, "pmf") else Continuous)(name, value)

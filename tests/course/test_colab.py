@@ -22,8 +22,6 @@ nbclient.NotebookClient(book, timeout=900).execute()
 outputs = [output for cell in book.cells for output in cell.get("outputs", [])]
 print(json.dumps([output["data"] for output in outputs if "data" in output]))
 """
-# Lessons 00 and 07 have sliders and an animation, 14b has SimPy, and 16 reads the data.
-SAMPLE = os.environ.get("QUEUELAB_COLAB_LESSONS", "00 07 14b 16").split()
 
 
 def run(*command, **options):
@@ -51,13 +49,14 @@ def shown(python, name, book, folder):
     environment |= {
         "PATH": f"{python.parent}:{os.environ['PATH']}",
         "JUPYTER_DATA_DIR": str(folder),
+        "PIP_COMPILE": "0",
     }
     return json.loads(
         run(python, "-c", RUN, "download.ipynb", cwd=folder / "content", env=environment)
     )
 
 
-@pytest.mark.parametrize("number", course.LESSONS if SAMPLE == ["all"] else SAMPLE)
+@pytest.mark.parametrize("number", course.SAMPLE)
 def test_a_downloaded_lesson_runs_and_colabs_versions_stay(python, number, tmp_path):
     path = course.LESSONS[number]
     outputs = shown(python, f"lessons/{path.name}", nbformat.read(path, 4), tmp_path)

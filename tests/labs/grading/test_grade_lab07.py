@@ -6,12 +6,13 @@ import shutil
 from pathlib import Path
 
 import pytest
+from course import ROOT
 from toy_lab import nbgrader, read_grades, save
 
 from queuelab.labs.grading import grade
 from queuelab.labs.release import release
 
-SOURCE = Path(__file__).parents[2] / "notebooks" / "solutions" / "lab07_mm1k.ipynb"
+SOURCE = ROOT / "notebooks" / "solutions" / "lab07_mm1k.ipynb"
 # Never regenerate these: they stand for files that students and instructors already hold. The
 # copy ends in .json so that no notebook formatter touches it.
 FROZEN = Path(__file__).parent / "frozen"

@@ -3,12 +3,12 @@
 import ast
 import re
 import runpy
-from pathlib import Path
 from statistics import NormalDist
 
 import numpy as np
 import psutil
 import pytest
+from course import ROOT
 
 import queuelab as ql
 from queuelab.labs.checks import Work, repair
@@ -17,7 +17,7 @@ from queuelab.labs.exercises import LABS, find
 
 COMPARED = [find(name) for names in LABS.values() for name in names if find(name).comparison]
 KNOWN = [(exercise, label) for exercise in COMPARED for label in exercise.comparison.mistakes]
-MANUAL = (Path(__file__).parents[2] / "docs" / "checks.md").read_text("utf-8")
+MANUAL = (ROOT / "docs" / "checks.md").read_text("utf-8")
 
 
 @pytest.mark.parametrize(("exercise", "label"), KNOWN, ids=[f"{e.name}: {m}" for e, m in KNOWN])
@@ -87,6 +87,29 @@ def test_a_sound_line_that_can_cancel_the_fault_is_not_blamed_alone(monkeypatch)
 
     advice = ql.check("planned_horizon", planned_horizon).advice
     assert "cannot tell which" in advice and "    return (upper - lower) ** 2" in advice
+
+
+def test_an_argument_that_is_never_used_is_named():
+    def published_uniforms(seed, count):
+        return [0.25 for _ in range(count)]
+
+    assert "never uses `seed`." in ql.check("published_uniforms", published_uniforms).message
+
+
+def test_an_elif_is_not_taken_for_an_indented_line(monkeypatch):
+    monkeypatch.setattr(repair, "SECONDS", 60)
+
+    def scaler_states(low, high, K):
+        states = []
+        for n in range(K + 1):
+            if n < high:
+                states.append((n, 1))
+            elif n > low:
+                states.append((n, 2))
+        return states
+
+    advice = ql.check("scaler_states", scaler_states).advice
+    assert "look at the `elif`" in advice and "indentation" not in advice
 
 
 def test_no_edit_can_fill_the_memory():

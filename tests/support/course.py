@@ -3,6 +3,7 @@
 import contextlib
 import functools
 import io
+import os
 import re
 import warnings
 from pathlib import Path
@@ -10,11 +11,19 @@ from pathlib import Path
 import matplotlib as mpl
 import matplotlib.pyplot as plt
 import nbformat
+import pytest
 
 from queuelab.display.sliders import Explorer
 
-ROOT = Path(__file__).resolve().parents[1]
+ROOT = Path(__file__).resolve().parents[2]
 LESSONS = dict(sorted((p.name.split("_")[0], p) for p in ROOT.glob("notebooks/lessons/*.ipynb")))
+# For the tests that take a minute a lesson. These have sliders, animations, SimPy and data.
+_CHOSEN = os.environ.get("QUEUELAB_LESSONS", "00 07 14b 16")
+SAMPLE = list(LESSONS) if _CHOSEN == "all" else _CHOSEN.split()
+
+
+def only_07_is_quick(numbers):
+    return [pytest.param(n, marks=[pytest.mark.all_lessons] * (n != "07")) for n in numbers]
 
 
 @functools.cache

@@ -4,17 +4,17 @@ import hashlib
 import json
 import os
 from functools import cache
-from pathlib import Path
 
 import nbformat
 import numpy as np
 import pytest
+from course import ROOT
 
 import queuelab as ql
 from queuelab.labs.exercises import LABS, STUDIES, lab19_bottleneck, lab24_fitting
 from queuelab.labs.grading import grade
 
-SOURCES = Path(__file__).parents[2] / "notebooks" / "solutions"
+SOURCES = ROOT / "notebooks" / "solutions"
 CLASS = int(os.environ.get("QUEUELAB_STUDENTS", 60))
 # Students hold these cases, so a digest must never change.
 DIGESTS = {

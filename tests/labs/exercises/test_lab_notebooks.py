@@ -1,16 +1,16 @@
 """Each lab's source, its student's copy and its checks agree."""
 
 import re
-from pathlib import Path
 
 import nbformat
 import pytest
+from course import ROOT
 from nbclient import NotebookClient
 
 from queuelab.labs.exercises import LABS, STUDIES
 from queuelab.labs.release import release
 
-NOTEBOOKS = Path(__file__).parents[2] / "notebooks"
+NOTEBOOKS = ROOT / "notebooks"
 each_lab = pytest.mark.parametrize("lab", LABS)
 
 

@@ -23,12 +23,6 @@ CONTROLS = ".widget-slider, .widget-dropdown"
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
 
 
-def lessons():
-    """Lesson 07 is always tried in the browser. `--all-lessons` adds the rest."""
-    rest = pytest.mark.all_lessons
-    return [pytest.param(n, marks=[] if n == "07" else rest) for n in course.LESSONS]
-
-
 def find_chromium():
     names = [os.environ.get("QUEUELAB_CHROMIUM"), "chromium", "chromium-browser", "google-chrome"]
     return _find(names, "no Chromium: put it on PATH, or name it in QUEUELAB_CHROMIUM")

@@ -12,9 +12,8 @@ from typing import Any
 import numpy as np
 from scipy import stats
 
-from . import _transforms
-from ._arguments import Floats, require_plain
-from .distributions import Distribution
+from .._arguments import Floats, require_plain
+from . import Distribution, transforms
 
 
 class Continuous(Distribution):
@@ -93,7 +92,7 @@ class Continuous(Distribution):
         beyond = np.append(np.cumsum(weights[::-1])[::-1][::8], 0)
         x = np.clip(x, edges[0], edges[-1])
         end = np.searchsorted(edges, x)
-        nodes, widths = _transforms.gauss_nodes(np.array([0.0, 1.0]))
+        nodes, widths = transforms.gauss_nodes(np.array([0.0, 1.0]))
         rest = np.asarray(edges[end] - x)
         density = np.nan_to_num(self._law.pdf(np.expand_dims(x, -1) + rest[..., None] * nodes))
         return np.minimum(beyond[end] + rest * (density @ widths), 1)
@@ -106,7 +105,7 @@ class Continuous(Distribution):
         middle = 1 + math.sqrt(min(self.scv, 1)) * np.arange(-12, 12, 0.25)
         edges = self.mean * np.append(2 ** np.arange(-60, 60, 0.25), middle)
         edges = np.unique(np.clip(edges, max(self._lowest, 0), self._longest))
-        values, widths = _transforms.gauss_nodes(edges)
+        values, widths = transforms.gauss_nodes(edges)
         with warnings.catch_warnings(action="ignore"):
             try:
                 weights = np.nan_to_num(self._law.pdf(values)) * widths
@@ -119,13 +118,11 @@ class Continuous(Distribution):
         if not self._has_formula("_ppf") and self._density_table:
             return self._density_table[1:]
         with np.errstate(all="ignore"):
-            return _transforms.quantile_nodes(
-                self._law, self.mean, refine=self._has_formula("_ppf")
-            )
+            return transforms.quantile_nodes(self._law, self.mean, refine=self._has_formula("_ppf"))
 
     def _lst(self, s: np.ndarray) -> Any:
-        _transforms.require_convergence(s)
-        return _transforms.of_atoms(s, *self._nodes)
+        transforms.require_convergence(s)
+        return transforms.of_atoms(s, *self._nodes)
 
     def _sample(self, n: int, rng: np.random.Generator) -> Floats:
         return np.maximum(self._law.rvs(size=n, random_state=rng), 0.0)

@@ -10,9 +10,9 @@ from typing import Any
 
 import numpy as np
 
-from . import _transforms
-from ._arguments import Floats, finite
-from ._scipy_continuous import Continuous
+from .._arguments import Floats, finite
+from . import transforms
+from .scipy_continuous import Continuous
 
 _MOST_ATOMS = 2**23
 
@@ -113,6 +113,6 @@ class Discrete(Continuous):
 def _far_tail(law: Any, start: float) -> tuple[Floats, Floats]:
     """A few values that stand for all from `start` on, where the probabilities fall smoothly."""
     edges = (start - 0.5) * 2 ** np.arange(0, math.ceil(60 - math.log2(start)) + 0.1, 0.25)
-    values, widths = _transforms.gauss_nodes(edges)
+    values, widths = transforms.gauss_nodes(edges)
     below, above = law.pmf(np.floor(values)), law.pmf(np.floor(values) + 1)
     return values, np.nan_to_num(below + (above - below) * (values % 1)) * widths
