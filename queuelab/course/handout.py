@@ -6,6 +6,7 @@ import os
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from .._files import write_whole
 from .fingerprint import fingerprint, first_release
 
 PARTS = ("lessons", "labs", "reference", "data")
@@ -64,14 +65,6 @@ def _read_record(path: Path) -> tuple[dict[str, str], dict[str, str | None]]:
     return files, {name: cells[name] for name in files if name in cells}
 
 
-def _write_whole(path: Path, content: bytes) -> None:
-    """Half a file, left by an interruption, would later pass for the student's own edit."""
-    path.parent.mkdir(parents=True, exist_ok=True)
-    draft = path.with_name(f".{path.name}.{os.getpid()}.part")
-    draft.write_bytes(content)
-    draft.replace(path)
-
-
 def hand_out(files: dict[str, bytes], folder: Path) -> Handout:
     """Write `files` into `folder`, except over one that someone else made or changed."""
     if folder.exists() and not folder.is_dir():
@@ -90,11 +83,11 @@ def hand_out(files: dict[str, bytes], folder: Path) -> Handout:
                 if target.is_symlink() or (target.exists() and not (untouched or only_run)):
                     handout.kept.append(name)
                     continue
-                _write_whole(target, ours)
+                write_whole(target, ours)
                 handout.written.append(name)
         digests[name], cells[name] = _digest(ours), fingerprint(ours)
     record = {"format": 1, "files": digests, "cells": {k: v for k, v in cells.items() if v}}
-    _write_whole(folder / _RECORD, json.dumps(record, indent=1).encode())
+    write_whole(folder / _RECORD, json.dumps(record, indent=1).encode())
     return handout
 
 

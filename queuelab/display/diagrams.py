@@ -73,7 +73,7 @@ def state_diagram(
 def waiting_line(
     customers: Customers, t: float, *, ax: Axes | None = None, c: int = 1, room: int = 20
 ) -> None:
-    """Draw who is waiting and who is being served at time t. Animate t for a moving queue.
+    """Draw who is waiting and who is being served at time t. `ql.animate` shows a moving queue.
 
     Each customer carries a number, in order of arrival. The first `room` in the queue are drawn.
 
@@ -85,7 +85,7 @@ def waiting_line(
     c, room = whole("c", c, minimum=1), whole("room", room, minimum=1)
     present = (customers.arrival <= t) & (t < customers.departure)
     served = np.flatnonzero(present & (customers.start <= t))
-    waiting = np.flatnonzero(present & (customers.start > t))
+    waiting = np.flatnonzero(present & ~(customers.start <= t))  # NaN for one who will abandon
     desks = np.arange(max(c, served.size)) - (max(c, served.size) - 1) / 2
     line = -1.5 - np.arange(min(waiting.size, room))
     ax.plot(0 * desks, desks, "s", ms=34, mfc="#f2f2f2", mec=MUTED)

@@ -1,13 +1,13 @@
 """Make the student's version of a lab from its source."""
 
 import hashlib
-import os
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 import nbformat
 
+from .._files import write_whole
 from .files import files_to_hand_out
 from .markers import refuse_leaks
 from .source import FORMAT, Cell, Lab, fingerprint, member, parse_notebook, read_lab
@@ -65,19 +65,8 @@ def write_release(source: Path, out: Path) -> Released:
         )
     contents[target.name] = (nbformat.writes(blank) + "\n").encode("utf-8")
     for name, data in contents.items():
-        (out / name).parent.mkdir(parents=True, exist_ok=True)
         write_whole(out / name, data)
     return Released(target, list(used), left)
-
-
-def write_whole(path: Path, data: bytes) -> None:
-    """Write a file so that an interruption leaves either the old one or the new one."""
-    draft = path.with_name(f".{path.name}.{os.getpid()}.part")
-    try:
-        draft.write_bytes(data)
-        draft.replace(path)
-    finally:
-        draft.unlink(missing_ok=True)
 
 
 def _blank(lab: Lab) -> nbformat.NotebookNode:

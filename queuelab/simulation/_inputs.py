@@ -41,8 +41,8 @@ def column(name: str, values: Any, *, infinite: bool = False) -> Floats:
         i = good.argmin()
         advice = _IF_MISSING.get(
             name,
-            " Leave out what is missing. A lost customer's times are NaN, so take, "
-            "for example, customers.wait[~customers.lost].",
+            " Leave out what is missing. A customer who was not served has NaN times, so take, "
+            "for example, customers.wait[customers.served].",
         )
         raise ValueError(
             f"{name} must hold finite numbers, and {name}[{i}] is "

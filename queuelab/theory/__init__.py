@@ -1,4 +1,14 @@
-"""Exact answers: the formulas of queueing theory. Nothing here draws a random number."""
+"""Exact answers: the formulas of queueing theory. Nothing here draws a random number.
+
+Markov queues  queues names them, on markov_queue and birth_death; waiting and erlang_a give times
+               product_form, cut_off, transient and run_length solve a birth–death process
+planning       erlang has B and C, and staffing the fewest servers
+one server     general has M/G/1, G/M/1 and Kingman; inversion inverts their transforms
+networks       networks has Jackson's and mean value analysis, with closed_network
+chains         chains has DTMC and CTMC, which chain_input reads
+
+model holds what they all share, and numerics/ the numerical methods.
+"""
 
 from .birth_death import BirthDeath
 from .chains import CTMC, DTMC

@@ -9,10 +9,10 @@ from numpy.typing import ArrayLike
 from scipy import sparse
 
 from .._arguments import MOST_VALUES, Floats, floats, nonnegative
-from . import iteration
-from .chain_transient import after_steps, after_times
-from .state_reduction import Reduction, plan_for
-from .transitions import read_transitions
+from .chain_input import read_transitions
+from .numerics import iteration
+from .numerics.chain_transient import after_steps, after_times
+from .numerics.state_reduction import Reduction, plan_for
 
 _TOO_RARE = (
     "{} cannot be found: the chain takes more than 1e280 moves to leave the states around {!r}, "

@@ -10,11 +10,11 @@ from numpy.typing import ArrayLike
 
 from .._arguments import Floats, floats, nonnegative, positive
 from ..distributions import Distribution, as_distribution
-from .inversion import Counts, Delays
+from .inversion import Delays, NumberInSystem
 from .model import Model, UnstableQueueError, cdf_at, plain, pmf_at, spare_share, tail_at
+from .numerics.quantiles import Cdf, quantile_at
+from .numerics.roots import root_below_one
 from .product_form import power
-from .quantiles import Cdf, quantile_at
-from .roots import root_below_one
 
 
 class SingleServer(Model):
@@ -118,8 +118,8 @@ class MG1(SingleServer):
         return self.L + self.Lq**2 + third + self.rho**2 * self.service.scv
 
     @cached_property
-    def _counts(self) -> Counts:
-        return Counts(self.lam, self.service, self._spare)
+    def _counts(self) -> NumberInSystem:
+        return NumberInSystem(self.lam, self.service, self._spare)
 
     @cached_property
     def _delays(self) -> Delays:

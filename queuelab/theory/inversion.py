@@ -6,10 +6,10 @@ import numpy as np
 
 from .._arguments import Floats
 from ..distributions import Distribution
-from .arrival_counts import arrivals_in_service, circle
+from .numerics.arrival_counts import arrivals_in_service, circle
+from .numerics.residual import Residual
+from .numerics.roots import root_above_one
 from .product_form import too_many_states
-from .residual import Residual
-from .roots import root_above_one
 
 _CELLS = 4096  # in each grid of times
 _ZOOM = 8  # each grid is so many times as long as the one before
@@ -57,7 +57,7 @@ class Delays:
         return new
 
 
-class Counts:
+class NumberInSystem:
     """The distribution of N, from (1 − ρ)(1 − z) G / (G − z), G = lst(λ − λz).
 
     Where the tail is geometric, the circle of inversion is widened until it nearly touches the

@@ -12,8 +12,8 @@ from numpy.typing import ArrayLike
 from .._arguments import Floats, nonnegative, positive
 from .birth_death import BirthDeath
 from .model import UnstableQueueError, cdf_at, plain, spare_share
+from .numerics.quantiles import quantile_at
 from .product_form import MOST_STATES, SteadyState, too_many_states
-from .quantiles import quantile_at
 from .waiting import Stages, two_stage_cdf
 
 

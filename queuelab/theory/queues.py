@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from .._arguments import Floats, nonnegative, whole
 from .birth_death import capacity
-from .impatience import ImpatientWaits
+from .erlang_a import ImpatientWaits
 from .markov_queue import MarkovQueue
 from .model import cdf_at
 

@@ -6,9 +6,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._arguments import MOST_VALUES, Floats, floats
-from .evolution import Budget, Step, by_squaring, squaring_cost, uniformised
+from .numerics.evolution import Budget, Step, by_squaring, squaring_cost, uniformised
+from .numerics.stiff_steps import long_steps, step_cost
 from .product_form import Rates, too_many_states, weights, weights_above
-from .stiff_steps import long_steps, step_cost
 
 _MOST_STATES = 250_000
 _NEGLIGIBLE = 1e-14

@@ -190,3 +190,9 @@ def test_a_state_diagram_shows_each_rate_on_its_arrow():
     ql.plot.state_diagram(ql.MMc(0.5, 3, 2), ax=ax, upto=2)
     below = [text.get_text() for text in ax.texts if text.get_position()[1] < 0]
     assert below == ["3", "6", "6"]
+
+
+def test_a_customer_who_will_abandon_is_drawn_while_waiting():
+    ax = Figure().subplots()
+    ql.plot.waiting_line(ql.replay([0, 1, 2], [4, 3, 1], patience=2), t=2.5, ax=ax)
+    assert "2 waiting" in [text.get_text() for text in ax.texts]

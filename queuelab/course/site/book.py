@@ -62,7 +62,7 @@ def _front_page(contents: dict[str, list[str]], files: dict[str, bytes]) -> str:
     gaps, service = rng.exponential(size=(2, 700))
     shops = {f"{p}% busy": replay(gaps.cumsum() * 100 / p, service) for p in (60, 95)}
     film = animate(shops, start=0, until=500, at=125, speed=1.5, unit="min")
-    files["_figures/index/still.png"] = film.picture()
+    files["_figures/index/still.png"] = still = film.picture()
     files["_figures/index/data.js"] = figures.script({"0": {"animation": film.data, "play": True}})
     alt = "Two shops with one cashier each. The one that is 95% busy has a much longer queue."
 
@@ -80,7 +80,7 @@ def _front_page(contents: dict[str, list[str]], files: dict[str, bytes]) -> str:
     page = (_HERE / "theme" / "index.md").read_text(encoding="utf-8")
     return page.format(
         first=next(iter(contents.values()))[0],
-        film=notebook.figure("_figures/index/still.png", film.picture(), alt, live="0"),
+        film=notebook.figure("_figures/index/still.png", still, alt, live="0"),
         cards="\n".join(cards),
         trees="\n\n".join(trees),
     )

@@ -9,7 +9,7 @@ from matplotlib.ticker import MaxNLocator
 
 from ..._arguments import finite, positive
 from ...simulation.customers import Customers
-from . import figures, floor_plan
+from . import appearance, floor_plan
 from .stations import SERVED, Queue, checked, station
 
 USUAL, MOST = 2_000, 20_000  # customers in a row: if `until` is left open, and at the very most
@@ -34,8 +34,10 @@ def rows_of(run: Any, c: float | None, K: int | None, series: bool) -> Rows:
         if len(parts) > (most := 8 if series else 24):
             raise ValueError(f"A row has room for {most} queues, and one has {len(parts)}.")
         rows[label] = [checked(name, part, c, K) for name, part in parts.items()]
-    if len(rows) > len(figures.LINES):
-        raise ValueError(f"There is room for {len(figures.LINES)} rows, and run has {len(rows)}.")
+    if len(rows) > len(appearance.LINES):
+        raise ValueError(
+            f"There is room for {len(appearance.LINES)} rows, and run has {len(rows)}."
+        )
     if not any(len(queue.arrival) for queues in rows.values() for queue in queues):
         raise ValueError("run has no customers, so there is nothing to show.")
     return rows
@@ -71,7 +73,7 @@ def build(
         pairs = zip(queues, numbers[label], strict=True)
         stations = [station(queue, who, start, until, snap) for queue, who in pairs]
         for each in stations:
-            each["look"] = [kinds[label][i] if names else i % figures.PLAIN for i in each["who"]]
+            each["look"] = [kinds[label][i] if names else i % appearance.PLAIN for i in each["who"]]
         count = _count(stations, start, until)
         drawn.append({"label": str(label), "stations": stations, "count": count})
     stations = [each for row in drawn for each in row["stations"]]
@@ -104,8 +106,8 @@ def build(
         "work": float(min(services.max(), 3 * services.mean())) if work else None,
         "notes": captions,
         "classes": names,
-        "looks": figures.looks(len(names)),
-        "colours": figures.COLOURS,
+        "looks": appearance.looks(len(names)),
+        "colours": appearance.COLOURS,
         "rows": drawn,
         "plans": [floor_plan.plan(drawn, series, bool(work), w) for w in floor_plan.WIDTHS],
     }
@@ -185,9 +187,9 @@ def _classes(
             )
         labels[row] = [str(label) for label in given]
     names = sorted({label for each in labels.values() for label in each}, key=_numbers_by_value)
-    if len(names) > len(figures.CLASSES):
+    if len(names) > len(appearance.CLASSES):
         raise ValueError(
-            f"classes has {len(names)} different labels, and at most {len(figures.CLASSES)} can "
+            f"classes has {len(names)} different labels, and at most {len(appearance.CLASSES)} can "
             "be told apart. Put some of them together."
         )
     return names, {row: [names.index(label) for label in each] for row, each in labels.items()}

@@ -13,7 +13,7 @@ from matplotlib.patches import Circle, FancyBboxPatch, Polygon, Rectangle
 from matplotlib.patheffects import withStroke
 from PIL import Image
 
-from .figures import COLOURS, LINES
+from .appearance import COLOURS, LINES
 from .stations import ABANDONED, LOST, SERVED, WAITING
 
 _SIDE, _CHART = 180, 112  # pixels for the rows' labels, and for the count over time

@@ -39,6 +39,6 @@ __all__ = [
 
 
 def __getattr__(name: str) -> Any:
-    if name in ("check", "find", "LABS"):  # The first release kept these here.
+    if name in ("check", "find", "LABS"):  # Loaded late, since `exercises` imports this package.
         return getattr(importlib.import_module("queuelab.labs.exercises"), name)
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

@@ -38,7 +38,7 @@ def diagnose(
     """`shown` is the failing attempt to show, and `hard` is its difficulty, if it has one."""
     case, right, work = shown.problem
     expected = f"    expected  {brief(plain(right))}"
-    proven = None
+    known = False
     if shown.failure:
         mistake, evidence = shown.failure.mistake, shown.failure.evidence
         if shown.result is not None:
@@ -68,7 +68,7 @@ def diagnose(
             rule.remark(plain(shown.got), **case) if rule.remark and not said else "",
             *(() if known else (str(work), variables, _unused(trial.answer))),
         )
-    if hard and not (proven and proven.label != WRONG_VALUE):
+    if hard and not known:
         mistake = Mistake(hard.label, writing.lines(mistake.advice, hard.advice))
     evidence = writing.lines(evidence, _passed(trial, tried))
     return mistake.seen(evidence, case, None if shown.failure else _picture(rule, shown, tried))

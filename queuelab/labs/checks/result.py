@@ -48,7 +48,7 @@ class Result:
         return self.message
 
     def _repr_html_(self) -> str:
-        from .typeset import typeset  # It needs Matplotlib, which a check alone does not.
+        from .result_html import typeset  # It needs Matplotlib, which a check alone does not.
 
         return typeset(self)
 

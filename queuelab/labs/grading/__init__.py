@@ -1,10 +1,10 @@
 """Grade a class's labs. Start reading at batch.py.
 
 collect  submissions finds each student's files, downloads reads their names, and attempts picks one
-run      outline and notebook decide what to run, with matching; examine runs it, and repair again
+run      outline and notebook decide what to run, with matching; examine runs it, then second_run
          session, process and launcher keep a kernel; boot, kernel and guard are inside it
          verdict turns a test's output into marks, and cache remembers them
-mark     answers and typeset show the work; marks reads the instructor's, and scores adds them up
+mark     answers and safe_html show the work; marks reads the instructor's; scores adds them up
 return   report and gradebook write the files, through spreadsheet; results moves them into place
 """
 

@@ -8,7 +8,7 @@ from ..source import Cell, joined, member
 from .matching import added_text
 from .notebook import Notebook
 from .process import MOST_PICTURES, Output
-from .typeset import typeset
+from .safe_html import typeset
 
 # The key for whatever belongs to no hand-marked exercise.
 ELSEWHERE = ""

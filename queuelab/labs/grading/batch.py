@@ -100,7 +100,6 @@ def grade(
         students = [submission.student for submission in found]
         read_marks(out, lab, students, alias)  # a bad file should not wait for the batch to end
         cache = Cache(out, lab, files, (float(launcher.timeout), launcher.memory))
-        remembered = set(cache.runs)
         attempts = [choose(submission, outline, files) for submission in found]
     _run_what_is_new(attempts, outline, files, cache, launcher, jobs)
     marks = read_marks(out, lab, students, alias)
@@ -126,7 +125,7 @@ def grade(
                 results.publish(draft, rows, alias)
         finally:
             shutil.rmtree(draft, ignore_errors=True)
-    ran = sum(done is not None and attempt.digest not in remembered for attempt, done in work)
+    ran = sum(done is not None and attempt.digest not in cache.stored for attempt, done in work)
     return Summary(out, rows, notes, ran)
 
 

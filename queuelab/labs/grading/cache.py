@@ -11,6 +11,7 @@ from typing import Any
 
 import queuelab
 
+from ..._files import write_whole
 from ..source import Lab
 from .answers import Piece
 from .examine import Examined
@@ -42,9 +43,7 @@ class Cache:
     def save(self) -> None:
         if self.runs.keys() != self.stored:
             runs = {key: asdict(run) for key, run in self.runs.items()}
-            draft = self.path.with_suffix(".part")
-            draft.write_text(json.dumps({"setting": self.setting, "runs": runs}), "ascii")
-            draft.replace(self.path)
+            write_whole(self.path, json.dumps({"setting": self.setting, "runs": runs}).encode())
 
 
 def _examined(outcomes: dict[str, Any], answers: dict[str, Any], **rest: Any) -> Examined:

@@ -2,13 +2,14 @@
 
 from dataclasses import dataclass, replace
 
+from ..checks.errors import ENDLESS
 from ..syntax import bound, needed, readable
 from .answers import Piece, collect_answers
 from .launcher import Launcher
 from .notebook import Notebook
-from .repair import Repair, Run
+from .second_run import Run, SecondRun
 from .session import Files, Session
-from .verdict import ENDLESS, Outcome, judge, raised
+from .verdict import Outcome, judge, raised
 
 
 @dataclass
@@ -27,7 +28,7 @@ def examine(
         first = _run_from_the_top(notebook, session)
     outcomes = dict(_outcomes(notebook, first))
     remarks = notebook.remarks({name for name, outcome in outcomes.items() if outcome.passed})
-    repair = Repair(notebook, first, {name for name, o in outcomes.items() if not o.passed})
+    repair = SecondRun(notebook, first, {name for name, o in outcomes.items() if not o.passed})
     second: Run = []
     if repairs and repair.accidents:
         with Session(launcher, files) as session:
@@ -55,16 +56,17 @@ def examine(
 
 
 def _run_from_the_top(notebook: Notebook, session: Session) -> Run:
-    program = [s for block in notebook.statements.values() for s in block]
     endless, run = frozenset[str](), Run()
     for step in notebook.steps:
         block = readable(step.code)
         # Each plot of an endless function would otherwise cost the whole limit.
-        hurried = bool(endless & needed(block, program)) or sum(bool(o.stop) for _, o in run) > 1
+        hurried = (
+            bool(endless & needed(block, notebook.program)) or sum(bool(o.stop) for _, o in run) > 1
+        )
         output = session.run(step, hurried=hurried and not step.test)
         run.append((step, output))
         if step.test and (output.stop.startswith("ran") or ENDLESS in (output.diagnosis or ())):
-            functions = bound(s for s in program if s.kind == "function")
+            functions = bound(s for s in notebook.program if s.kind == "function")
             endless |= notebook.outline.asked & functions & needed(block, [])
     return run
 

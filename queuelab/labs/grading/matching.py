@@ -7,7 +7,7 @@ decides where a test is run, which cells are put back, and where an answer is sh
 from collections import Counter
 from difflib import SequenceMatcher
 
-from ..source import Cell, Lab
+from ..source import CODE_STUB, TEXT_STUB, Cell, Lab
 from ..syntax import bound, readable
 
 
@@ -54,7 +54,7 @@ def _share_kept(released: str, text: str) -> float:
 
 
 def _words(text: str) -> list[str]:
-    for stub in ("# YOUR CODE HERE", "raise NotImplementedError()", "YOUR ANSWER HERE"):
+    for stub in (*CODE_STUB.split("\n"), TEXT_STUB):
         text = text.replace(stub, "")
     return text.split()
 

@@ -25,6 +25,7 @@ class Notebook:
             if kind == "code" and "skip-execution" not in str(member(cell.raw, "metadata", "tags")):
                 self.code[number] = cell.text
         self.statements = {number: readable(text) for number, text in self.code.items()}
+        self.program = [s for block in self.statements.values() for s in block]
         self.own = {
             number: [s for s in block if s.shape not in outline.handed_out]
             for number, block in self.statements.items()

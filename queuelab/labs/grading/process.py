@@ -66,7 +66,7 @@ class Output:
             self.printed = (self.printed + text)[:MOST_CHARACTERS]
 
 
-class Kernel:
+class KernelProcess:
     def __init__(self, home: Path, folder: Path, launcher: Launcher) -> None:
         self.home, self.launcher = home, launcher
         self.client: BlockingKernelClient | None = None

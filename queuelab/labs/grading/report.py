@@ -12,9 +12,9 @@ from ..source import Cell, Lab
 from .answers import ELSEWHERE
 from .downloads import upload_name
 from .marks import ADJUST, VERSION, Marks
+from .safe_html import typeset
 from .scores import Row
 from .spreadsheet import figure, to_csv
-from .typeset import typeset
 
 COLUMNS = ["student", "score", "max_score", "status"]
 

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Self
 
 from .launcher import Launcher
-from .process import Kernel, Output
+from .process import KernelProcess, Output
 
 # For a cell that will probably hang: it hung before, or it uses a function that did.
 SHORT_SECONDS = 5.0
@@ -32,7 +32,7 @@ class Session:
 
     def __init__(self, launcher: Launcher, files: Files) -> None:
         self.launcher, self.files = launcher, files
-        self.kernel: Kernel | None = None
+        self.kernel: KernelProcess | None = None
         self.history: list[tuple[Step, bool]] = []
 
     def __enter__(self) -> Self:
@@ -75,7 +75,7 @@ class Session:
                 shutil.copy(content, folder / name)
             else:
                 (folder / name).write_bytes(content)
-        self.kernel = Kernel(home, folder, self.launcher)
+        self.kernel = KernelProcess(home, folder, self.launcher)
 
     def _close(self) -> None:
         kernel, self.kernel = self.kernel, None

@@ -3,9 +3,8 @@
 import re
 from dataclasses import dataclass, replace
 
+from ..checks.errors import ENDLESS
 from .process import Output
-
-ENDLESS = "endless loop"  # as check() calls it, so that the class page counts the two together
 
 
 @dataclass(frozen=True)

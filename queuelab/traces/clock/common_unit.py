@@ -24,7 +24,7 @@ def measure(
 ) -> tuple[dict[str, Floats], str | None]:
     """Return each column as numbers, with NaN where a cell has none, and the unit of them all."""
     settle_thousands(table, notes)
-    settle_numbers_as_times(table, unit, clock, notes)
+    settle_numbers_as_times(table, unit, clock)
     columns = table.columns
     open_pairs = {
         role

@@ -7,7 +7,7 @@ import pandas as pd
 
 from ..._arguments import Floats
 from ..cells.day_names import are_days
-from ..cells.intervals import split_intervals
+from ..cells.interval_text import split_intervals
 from ..cells.values import Column, Kind, fill_down
 from ..columns.table import Table
 from ..notes import Cells, Mask, Notes, listed, quoted

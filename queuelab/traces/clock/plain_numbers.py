@@ -46,9 +46,7 @@ def _ascends(values: Floats) -> bool:
     return bool((np.diff(values[~np.isnan(values)]) >= 0).all())
 
 
-def settle_numbers_as_times(
-    table: Table, unit: str | None, clock: str | None, notes: Notes
-) -> None:
+def settle_numbers_as_times(table: Table, unit: str | None, clock: str | None) -> None:
     """Read 07.05 or 0705 as a time, where the header, its zeros or `clock` show that it is one."""
     numeric = {
         role: column

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from ..cells.day_names import DATE_WORDS
-from ..cells.intervals import split_intervals
+from ..cells.interval_text import split_intervals
 from ..cells.values import is_date, is_time, is_value, is_whole
 from ..notes import Notes, listed, quoted
 from ..units import BRACKETS, UNITS, words

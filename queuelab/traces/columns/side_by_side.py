@@ -5,7 +5,7 @@ from itertools import chain, pairwise
 from typing import Any
 
 from ..cells.day_names import are_days
-from ..cells.intervals import split_intervals
+from ..cells.interval_text import split_intervals
 from ..cells.sheet import Row, Sheet, as_text
 from ..cells.values import filled, is_date, is_time, is_value
 from ..notes import Notes, listed

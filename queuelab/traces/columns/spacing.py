@@ -5,7 +5,7 @@ import re
 import numpy as np
 
 from ..cells.day_names import are_days
-from ..cells.intervals import split_intervals
+from ..cells.interval_text import split_intervals
 from ..cells.values import Column, Kind, is_date, is_time
 
 

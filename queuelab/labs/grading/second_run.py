@@ -13,11 +13,10 @@ from .session import Session, Step
 Run = list[tuple[Step, Output]]
 
 
-class Repair:
+class SecondRun:
     def __init__(self, notebook: Notebook, first: Run, lost: set[str]) -> None:
         self.notebook, self.first = notebook, first
         outline = notebook.outline
-        program = [s for block in notebook.statements.values() for s in block]
         self.failed = {s.number: o for s, o in first if s.own and (o.error or o.stop)}
         self.stubs = self._stubs_below_answers()
         self.accidents: dict[str, str] = {}  # by test
@@ -26,7 +25,7 @@ class Repair:
         for test, output in first:
             if test.test not in lost:
                 continue
-            names = needed(outline.solved[places[test.test]], program) | {"*"}
+            names = needed(outline.solved[places[test.test]], notebook.program) | {"*"}
             later = notebook.after(test)
             below = [n for n, block in later.items() if names & bound(block)]
             found = list(self._accidents(names, output, set(later)))
@@ -49,12 +48,9 @@ class Repair:
                 yield f"the answer is in locked cell {number}"
         missing = {output.missing, *(failure.missing for failure in self.failed.values())}
         if missing & bound(notebook.outline.imports) or (
-            output.diagnosis and names & bound(notebook.outline.imports) - self._bound()
+            output.diagnosis and names & bound(notebook.outline.imports) - bound(notebook.program)
         ):
             yield "an import was missing"
-
-    def _bound(self) -> frozenset[str]:
-        return bound(s for block in self.notebook.statements.values() for s in block)
 
     def _stubs_below_answers(self) -> dict[int, list[Statement]]:
         """Find the stubs that were left as they came, under a working copy in another cell."""

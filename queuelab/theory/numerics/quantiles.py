@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._arguments import Floats, floats, scalar_or_array
+from ..._arguments import Floats, floats, scalar_or_array
 
 Cdf = Callable[[Any], Any]
 

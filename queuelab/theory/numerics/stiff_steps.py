@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from .._arguments import Floats
+from ..._arguments import Floats
 from .evolution import Budget, pade
 
 _DEGREE = 16

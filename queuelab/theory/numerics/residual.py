@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from .._arguments import Floats
-from ..distributions import Distribution
+from ..._arguments import Floats
+from ...distributions import Distribution
 
 
 class Residual:

@@ -8,9 +8,9 @@ import math
 
 import numpy as np
 
-from .._arguments import Floats
-from ..distributions import Distribution
-from ..distributions.transforms import adaptive_nodes
+from ..._arguments import Floats
+from ...distributions import Distribution
+from ...distributions.transforms import adaptive_nodes
 from .poisson_mixtures import mixture
 
 

@@ -7,7 +7,7 @@ from functools import cache
 import numpy as np
 from scipy import sparse
 
-from .._arguments import Floats
+from ..._arguments import Floats
 from .poisson_mixtures import poisson_window
 
 Step = Callable[[Floats], Floats]

@@ -10,7 +10,7 @@ from collections import defaultdict
 import numpy as np
 from scipy import sparse
 
-from .._arguments import Floats
+from ..._arguments import Floats
 
 _BLOCK = 64
 # Limits on the numbers that are kept, on those in one dense matrix, and on all that are updated.

@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from .._arguments import Floats
+from ..._arguments import Floats
 
 _NODES = 28
 _ANGLES = np.pi * (np.arange(_NODES) + 0.5) / _NODES

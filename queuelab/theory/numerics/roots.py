@@ -10,7 +10,7 @@ from functools import cache
 
 import numpy as np
 
-from ..distributions import Distribution
+from ...distributions import Distribution
 from .residual import Residual
 
 

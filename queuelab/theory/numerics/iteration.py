@@ -7,7 +7,7 @@ worked out, and an answer that it does not vouch for is refused.
 import numpy as np
 from scipy import sparse
 
-from .._arguments import Floats
+from ..._arguments import Floats
 
 
 def earned(jumps: sparse.csr_array, rewards: Floats) -> Floats:

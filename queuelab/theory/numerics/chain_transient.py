@@ -7,7 +7,7 @@ from contextlib import suppress
 import numpy as np
 from scipy import sparse
 
-from .._arguments import Floats
+from ..._arguments import Floats
 from .evolution import (
     Budget,
     Step,
@@ -39,6 +39,11 @@ def after_steps(p: Floats, P: sparse.csr_array, times: Floats, limit: Limit) -> 
 
 
 def after_times(p: Floats, rates: sparse.csr_array, times: Floats, limit: Limit) -> Floats:
+    """In continuous time: square a small chain, or uniformise over a short time.
+
+    Otherwise take long Krylov strides, each of which costs one elimination of the states. Where
+    that would not fit in memory, step on until the distribution has settled. Costs are in seconds.
+    """
     out = rates.sum(axis=1)
     budget, fastest = _budget(len(p), times), float(out.max())
     P = sparse.csr_array((rates + sparse.diags_array(fastest - out)) / fastest)
