@@ -176,7 +176,7 @@ def _proven(
             return WRONG_ORDER
     for label, advice in rule.mistakes.items():
         if all(holds(partial(solve, making=label, i=j), j) for j in range(len(rule.returns))):
-            return Mistake(label, f"One thing accounts for your result in every case. {advice}")
+            return Mistake(label, f"One mistake explains your result in every case tried. {advice}")
     # A rule that is fitted to one case proves nothing until others bear it out.
     if len({a.problem.right[i].tobytes() for a in tried if a.got}) >= 3:
         case, right, _ = shown.problem

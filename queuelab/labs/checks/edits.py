@@ -169,10 +169,9 @@ def _expressions(node: ast.expr, names: list[str]) -> Iterator[_Choice]:
         ("_np_.sum({})", "do you need its entries, or their total"),
     ):
         yield 3, form.format(it), f"{shown}: {question}"
+    # No edit brings in a new term or factor: more often than not, one that works does so by luck.
     for name in names:
-        for sign in "*/+-":  # These often work by luck, so the hint does not describe them.
-            yield 4, f"{it} {sign} {name}", f"{shown}: is its value always what you need there"
-        yield 5, f"min({it}, {name})", f"{shown}: how large may it get"
+        yield 4, f"min({it}, {name})", f"{shown}: how large may it get"
 
 
 def _arithmetic(node: ast.BinOp) -> Iterator[_Choice]:

@@ -42,7 +42,10 @@ _HINTS = {
         "Arithmetic and comparisons work on every entry of an array, but not of a list. "
         "`np.array` makes an array of a list."
     ),
-    r"^IndexError.*out of (range|bounds)": "Positions run from 0 to one less than the length.",
+    r"^IndexError.*out of (range|bounds)": (
+        "Positions run from 0 to one less than the length. Compare the position with the length of "
+        "that very list: is the position meant for a longer one?"
+    ),
     r"could not be broadcast": "Arrays that are combined entry by entry need the same length.",
     r"math domain error": "A logarithm needs a number above 0, and a square root one of 0 or more.",
     r"^OverflowError": "A float cannot hold a number above about 1e308.",

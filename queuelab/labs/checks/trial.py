@@ -77,6 +77,7 @@ class Trial:
         self._borrowed = False
         self._events = 0
         self._frame: FrameType | None = None
+        self._handed: list[Any] = []
 
     def show(self, case: Case) -> str:
         """Return the call as the student would type it, on an indented line."""
@@ -119,14 +120,12 @@ class Trial:
         return mistake.seen(writing.lines(said, self.show(case), shown), case)
 
     def variables(self) -> str:
-        """Describe the variables that the latest call ended with, its arguments aside."""
+        """Describe the variables that the latest call ended with, but for unchanged arguments."""
         if self._frame is None:
             return ""
-        code = self._frame.f_code
-        found = self._frame.f_locals.items()
-        own = {
-            key: value for key, value in found if key not in code.co_varnames[: code.co_argcount]
-        }
+        code, found = self._frame.f_code, self._frame.f_locals
+        handed = dict(zip(code.co_varnames[: code.co_argcount], self._handed, strict=False))
+        own = {key: x for key, x in found.items() if key not in handed or _moved(handed[key], x)}
         return writing.variables(own, "Your variables, when the function ended:")
 
     def first_nonfinite(self, case: Case) -> str:
@@ -146,7 +145,7 @@ class Trial:
     def _run(self, case: Case) -> Any:
         arguments = self.last(copy.deepcopy(case))
         function = self._bind(arguments)
-        self.calls += 1
+        self.calls, self._handed = self.calls + 1, list(arguments.values())
         try:
             result = self.watchdog.run(partial(self._watched, function))
         except KeyboardInterrupt:
@@ -203,6 +202,10 @@ class Trial:
         if caller == __name__ or not caller.startswith(("queuelab.", "importlib", "_frozen")):
             named = frame.f_code.co_name in forbidden
             self._borrowed |= named or _module(frame).startswith(forbidden)
+
+
+def _moved(before: Any, after: Any) -> bool:
+    return isinstance(before, int | float) and isinstance(after, int | float) and before != after
 
 
 def _unchanged(before: Any, after: Any) -> bool:

@@ -29,9 +29,9 @@ def _uniforms(z: int) -> Iterator[float]:
     returns=Value("u", PROBABILITY, each="number"),
     relative=1e-12,
     praise="published_uniforms gives the book's numbers, to the last bit.",
-    advice="Compare your z after each step with the right working, digit by digit. z must be a "
-    "Python int, since a float keeps only 16 digits. If z is right, use the lab's formula for the "
-    "number exactly as it is written.",
+    advice="Compare your z after each step with the right working, digit by digit. If it differs, "
+    "hold the line that makes it against the lab's formula: its start, its brackets, and whether "
+    "it stays a Python int. If z is right, do the same for the line that makes the number.",
     mistakes={
         "seed used first": "Your first number is made from the seed. Take one step first.",
         "divided by the modulus": "You return z / modulus. That is a good uniform number, but not "
@@ -77,7 +77,8 @@ def published_uniforms(work: Work, seed: int, count: int) -> list[float]:
     absolute=1e-9,
     praise="published_run agrees with the book's program to every digit.",
     advice="Print each event of this case, and find the first that differs from the right working. "
-    "Wq divides the waits by `customers`. Lq and the utilisation divide their areas by `end`.",
+    "An area grows by the time since the last event, times the state *before* this one. Wq "
+    "divides the waits by `customers`. Lq and the utilisation divide their areas by `end`.",
     mistakes={
         "service drawn first": "At an arrival, you draw the service time first. The book's "
         "program draws the next interarrival time first.",

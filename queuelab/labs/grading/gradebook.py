@@ -62,7 +62,7 @@ class Gradebook:
         # "Lab 7" and "Lab 07: the router" both begin as lab07_mm1k does, up to its number.
         stem = next((lab[: i + 1] for i, word in enumerate(lab) if word.isdigit()), lab)
         for found in (
-            [i for i in columns if titles[i] == lab],
+            [i for i in columns if "".join(titles[i]) == "".join(lab)],
             [i for i in columns if titles[i][: len(stem)] == stem],
             [i for i in columns if len(columns) == 1 and not any(r[i] for r in self.students)],
         ):
@@ -93,7 +93,7 @@ class Gradebook:
                 remark = self._caution(row, self.students[place], old, new)
             lists.setdefault(remark, []).append(row.student)
         scaled = f", scaled from {total:g} to {self.most:g} points" if scale != 1 else ""
-        notes = [f"gradebook.csv has {count} scores in its column {self.title!r}{scaled}."]
+        notes = [f"Scores in gradebook.csv: {count}, in its column {self.title!r}{scaled}."]
         for remark, names in lists.items():
             more = f" and {len(names) - 10} more" if len(names) > 10 else ""
             notes += [f"In gradebook.csv: {remark}: {', '.join(names[:10])}{more}."] * bool(remark)

@@ -94,11 +94,13 @@ def _as_notebook(page: str) -> str:
 
 def _questions(lab: Lab) -> dict[str, tuple[str, str, str]]:
     """For each hand-marked exercise: its question, the solution and the mark scheme."""
-    questions, text = {}, ""
+    questions, text, schemes = {}, "", []
     for cell in lab.cells:
+        schemes.append(cell.region("MARK SCHEME"))  # It may stand with the question, above.
         if cell.is_manual:
             asked = cell.released if cell.flag("task") else text
-            questions[cell.name] = (asked, _solution(cell), cell.region("MARK SCHEME"))
+            questions[cell.name] = (asked, _solution(cell), "\n".join(filter(None, schemes)))
+            schemes = []
         elif cell.kind == "markdown":
             text = cell.released
     return questions

@@ -4,6 +4,7 @@ import re
 from dataclasses import dataclass, replace
 
 from ..checks.errors import ENDLESS
+from ..checks.trial import NOT_DONE
 from .process import Output
 
 
@@ -69,10 +70,11 @@ _WRONG = ("wrong answer", "Your answer did not pass this exercise's checks.")
 
 
 def _explain(output: Output, written: set[str], asked: frozenset[str]) -> tuple[str, str]:
-    if output.diagnosis:
-        return output.diagnosis[0], output.diagnosis[1]
-    if output.error == "NotImplementedError":
-        return "not done yet", "This is not done yet."
+    mistake, advice = output.diagnosis or ("", "")
+    if mistake == NOT_DONE.label or (not mistake and output.error == "NotImplementedError"):
+        return NOT_DONE.label, "This is not done yet."
+    if mistake:
+        return mistake, advice
     if output.missing in asked:
         return "not defined", f"Your notebook, run from the top, does not define {output.missing}."
     if written.intersection(output.lines):

@@ -96,6 +96,15 @@ def test_an_argument_that_is_never_used_is_named():
     assert "never uses `seed`." in ql.check("published_uniforms", published_uniforms).message
 
 
+def test_an_argument_that_was_overwritten_is_shown():
+    def estimate_loss(arrivals, losses):
+        arrivals = arrivals + 100
+        return losses / arrivals
+
+    message = ql.check("estimate_loss", estimate_loss).message
+    assert re.search(r"arrivals += 10\d", message) and not re.search(r"losses += ", message)
+
+
 def test_an_elif_is_not_taken_for_an_indented_line(monkeypatch):
     monkeypatch.setattr(repair, "SECONDS", 60)
 

@@ -2,9 +2,11 @@
 
 import browser
 import pytest
-from toy_lab import cell, filled, read_grades, save
+from toy_lab import cell, filled, notebook, read_grades, save, source
 
 from queuelab.labs.grading import grade
+from queuelab.labs.grading.report import _questions
+from queuelab.labs.source import read_lab
 
 pytestmark = pytest.mark.browser
 
@@ -76,3 +78,11 @@ def test_marks_typed_on_the_page_reach_the_scores(regrade, tmp_path):
         assert page.get_by_role("link", name="why 297 left").is_visible()
         assert page.title() == "toy: the class" and errors == []
         assert all("class.html" in url for url in asked)
+
+
+def test_a_mark_scheme_in_the_question_is_shown_with_the_answer(tmp_path):
+    cells = source()["cells"]
+    cells[7]["source"] += "\n=== BEGIN MARK SCHEME ===\nAXES\n=== END MARK SCHEME ==="
+    questions = _questions(read_lab(save(tmp_path / "toy.ipynb", notebook(cells))))
+    assert [scheme for _, _, scheme in questions.values()] == ["AXES", "SCHEME"]
+    assert "AXES" not in questions["plot"][0]

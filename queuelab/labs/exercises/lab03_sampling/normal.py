@@ -43,8 +43,9 @@ SD_AS_VARIANCE = Mistake(
 )
 WRONG_SCALE = Mistake(
     "wrong standard deviation of x",
-    "x should be sd_x times a standard normal, which is the radius times a cosine or a sine. The "
-    "radius is the square root of -2 times the natural logarithm of a uniform.",
+    "Follow x backwards. It should be sd_x times one standard normal, with no r and nothing of the "
+    "other normal in it. That normal is the radius times a cosine or a sine. The radius is the "
+    "square root of -2 times the natural logarithm of a uniform.",
 )
 WRONG_WEIGHT = Mistake(
     "wrong standard deviation of y",

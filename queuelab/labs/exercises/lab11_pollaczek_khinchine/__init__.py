@@ -53,7 +53,7 @@ def _practice() -> Iterator[Case]:
     absolute=1e-8,
     praise="setup_waits charges a set-up after every idle period, and at no other time.",
     advice="Look at the first job that differs. When does the job before it leave, and when does "
-    "it arrive? Remember that `arrival` holds instants, and not interarrival times.",
+    "it arrive? So is the cutter on or off at that instant? It is off before the first job.",
     mistakes={
         "sojourn for wait": "You include the job's own service time. A wait ends when it starts.",
         "first job not set up": "Your first job does not wait, but the machine is off then.",
