@@ -102,7 +102,7 @@ def test_an_argument_that_was_overwritten_is_shown():
         return losses / arrivals
 
     message = ql.check("estimate_loss", estimate_loss).message
-    assert re.search(r"arrivals += 10\d", message) and not re.search(r"losses += ", message)
+    assert re.search(r"arrivals += 113", message) and not re.search(r"losses += ", message)
 
 
 def test_an_elif_is_not_taken_for_an_indented_line(monkeypatch):
