@@ -5,7 +5,7 @@
 
 The first form runs the right answers in tests/labs/exercises/samples, with fresh random numbers,
 and exits with 1 if any fails. They share the runs equally; a check that draws nothing is run once.
-The second prints the message for each wrong answer of unseen.json, for a reader to label.
+The second prints the message for each labelled answer of unseen.json, for a reader to judge.
 """
 
 import argparse
@@ -64,7 +64,7 @@ def right_answers(labs: str, runs: int) -> bool:
 
 def messages() -> None:
     for entry in samples.unseen():
-        if entry["mistake"]:
+        if "label" in entry:
             with tempfile.TemporaryDirectory() as folder:
                 result = ql.check(entry["check"], samples.load(entry, Path(folder)))
             print(f"## {entry['check']}: {entry['mistake']}", entry["source"], result, sep="\n\n")

@@ -23,6 +23,8 @@ SWEEPS = 10
 # This runs in the lesson's kernel, after its last cell.
 TWIN = """
 import ipywidgets
+import matplotlib.pyplot as plt
+import numpy as np
 from queuelab.display.controls import control, stops
 from queuelab.display.sliders import Explorer
 

@@ -6,7 +6,9 @@ const OUTCOMES = ["served", "lost", "abandoned"];
 const WAITING = -1;
 const WALK = 0.8; // seconds
 const MOST_WALKS = 24; // events of one row that are blended at once
+const WRITES = 12; // times a second that the numbers are written during play
 const RATES = [1 / 8, 1 / 4, 1 / 2, 1, 2, 4, 8, 16, 32];
+const COUNT = new Intl.NumberFormat("en");
 const ICONS = {
   play: "M8 4.5v15l12-7.5z",
   pause: "M6 5h4v14H6zM14 5h4v14h-4z",
@@ -235,11 +237,16 @@ function drawFigure(pen, data, figure, time, scale) {
   pen.drawImage(stamp(look, size * scale), x - size / 2, y - size / 2, size, size);
   if (data.work && place.stay) {
     pen.fillStyle = look.colour;
-    for (const [amount, shade] of [[station.service[n], 0.25], [workLeft(place, time), 1]]) {
+    const [all, rest] = [station.service[n], workLeft(place, time)];
+    for (const [amount, shade] of rest < all ? [[all, 0.25], [rest, 1]] : [[rest, 1]]) {
       const bar = Math.max(1, 0.94 * size * Math.min(1, amount / data.work));
       const [left, foot, wide] = [x + 0.34 * size, y + 0.48 * size, 0.17 * size];
-      const shoulder = foot - bar + (amount > data.work ? wide : 0);
+      const shoulder = foot - bar + wide;
       pen.globalAlpha = alpha * shade;
+      if (amount <= data.work) {
+        pen.fillRect(left, foot - bar, wide, bar); // far quicker than a path
+        continue;
+      }
       pen.beginPath();
       pen.lineTo(left, foot);
       pen.lineTo(left, shoulder);
@@ -274,8 +281,8 @@ function drawFigure(pen, data, figure, time, scale) {
   pen.globalAlpha = 1;
 }
 
-/** Draw one row, and write its counts. Return whether anyone is still walking. */
-function drawRow(data, row, time, progress) {
+/** Draw one row, and perhaps write its counts. Return whether anyone is still walking. */
+function drawRow(data, row, time, progress, words) {
   const { drawn, now, walking } = figures(data, row, time, progress);
   const people = [...now.values()];
   const pen = row.canvas.getContext("2d");
@@ -291,9 +298,10 @@ function drawRow(data, row, time, progress) {
   row.stations.forEach((_, at) => drawStation(pen, data, row, at, people, time));
   for (const figure of drawn) drawFigure(pen, data, figure, time, row.scale);
   row.drawn = drawn;
+  if (!words) return walking;
   const count = (state) => `${people.filter((p) => p.state === state).length} ${state}`;
   write(row.present, `${count("waiting")}, ${count("in service")}`);
-  const gone = row.ends.map((ends, k) => `${upTo(ends, time).toLocaleString("en")}\u00a0${OUTCOMES[k]}`);
+  const gone = row.ends.map((ends, k) => `${COUNT.format(upTo(ends, time))}\u00a0${OUTCOMES[k]}`);
   write(row.gone, gone.filter((_, k) => k === SERVED || row.ends[k].length).join(", "));
   return walking;
 }
@@ -435,11 +443,14 @@ export function mount(el, given) {
   const events = [...new Set([...rows.flatMap((row) => row.count[0]), ...noteTimes, until])]
     .filter((time) => start <= time && time <= until)
     .sort((a, b) => a - b);
+  const digits = { minimumFractionDigits: data.decimals, maximumFractionDigits: data.decimals };
+  const reading = new Intl.NumberFormat("en", digits);
   const calm = matchMedia("(prefers-reduced-motion: reduce)");
   let [time, rate, playing, inSight, width, frames] = [data.at, 1, false, true, 0, 0];
   let request = null;
   let lastFrame = null;
   let real = 0; // seconds for which we have been drawing
+  let written = 0; // when the clock and the counts were last written
   let passed = []; // [clock, real time] for each recent move of the clock
 
   /** How far the walk that an event began has got, from 0 to 1. */
@@ -458,9 +469,11 @@ export function mount(el, given) {
   function draw() {
     if (!width) return false;
     frames++;
-    const walking = rows.map((row) => drawRow(data, row, time, progress)).includes(true);
-    const digits = { minimumFractionDigits: data.decimals, maximumFractionDigits: data.decimals };
-    write(clock, `time ${time.toLocaleString("en", digits)} ${data.unit}`.trim());
+    // New text makes the browser lay out the page, which costs more than all of the drawing.
+    const words = !playing || real - written > 1 / WRITES;
+    if (words) written = real;
+    const walking = rows.map((row) => drawRow(data, row, time, progress, words)).includes(true);
+    if (words) write(clock, `time ${reading.format(time)} ${data.unit}`.trim());
     if (caption) write(caption, data.notes[upTo(noteTimes, time) - 1]?.[1] ?? "");
     const part = (time - start) / (until - start);
     future.style.transform = `scaleX(${1 - part})`;

@@ -9,7 +9,9 @@ from queuelab.labs.checks import repair
 ANSWERS = [
     # The older labs have samples of their own in the quick tests.
     pytest.param(
-        entry, id=f"{entry['check']}-{i}", marks=[pytest.mark.all_lessons] * (entry["lab"] < 21)
+        entry,
+        id=f"{entry['check']}-{i}",
+        marks=[pytest.mark.all_lessons] * (entry["lab"] < 21 or i % 2),
     )
     for i, entry in enumerate(unseen())
 ]
