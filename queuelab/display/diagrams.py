@@ -1,11 +1,19 @@
 """Drawings with no axes: a model's state diagram, and a queue of customers."""
 
+import functools
 from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.backend_bases import RendererBase
 from matplotlib.collections import LineCollection
+from matplotlib.colors import to_rgba
+from matplotlib.font_manager import FontProperties
+from matplotlib.path import Path
+from matplotlib.text import Text
+from matplotlib.textpath import TextPath
+from matplotlib.transforms import Affine2D
 
 from .._arguments import finite, whole
 from ..simulation import Customers
@@ -70,6 +78,30 @@ def state_diagram(
     ax.set_axis_off()
 
 
+@functools.lru_cache(1024)
+def _outline(text: str, font: FontProperties) -> Path:
+    """A text's shape, in points, round its own centre."""
+    shape = TextPath((0, 0), text, prop=font)
+    corners = shape.vertices[shape.codes != Path.CLOSEPOLY]
+    return shape.transformed(Affine2D().translate(*-(corners.min(0) + corners.max(0)) / 2))
+
+
+class _Number(Text):
+    """Text that is filled from its outline. Laying out each number afresh took most of a redraw."""
+
+    def draw(self, renderer: RendererBase) -> None:
+        if self.get_visible() and self.get_text():
+            centre = self.get_transform().transform(self.get_position())
+            place = (
+                Affine2D().scale(np.asarray(renderer.points_to_pixels(1)).item()).translate(*centre)
+            )
+            pen = renderer.new_gc()
+            pen.set_linewidth(0)
+            shape = _outline(self.get_text(), self.get_fontproperties())
+            renderer.draw_path(pen, shape, place, to_rgba(self.get_color()))
+            pen.restore()
+
+
 def waiting_line(
     customers: Customers, t: float, *, ax: Axes | None = None, c: int = 1, room: int = 20
 ) -> None:
@@ -96,7 +128,9 @@ def waiting_line(
     for people, x, y, color in groups:
         ax.plot(x, y, "o", ms=24, color=color, mew=0)
         for number, across, up in zip(people + 1, x, y, strict=False):
-            ax.text(across, up, str(number), ha="center", va="center", color="white", size=9)
+            ax.add_artist(
+                _Number(across, up, str(number), color="white", size=9, ha="center", va="center")
+            )
     unseen = f" ({waiting.size - room} out of sight)" if waiting.size > room else ""
     ax.text(-1.1, desks[0] - 0.9, f"{waiting.size} waiting{unseen}", ha="right", va="center")
     ax.text(0.3, desks[0] - 0.9, "in service", ha="center", va="center")
