@@ -152,7 +152,7 @@ def test_batch_means_of_a_path_cover_at_their_stated_rate():
     ("call", "message"),
     [
         (lambda: ql.estimate([1]), "at least 2 values"),
-        (lambda: ql.estimate([1, math.nan]), r"values\[1\] is NaN.*lost"),
+        (lambda: ql.estimate([1, math.nan]), r"values\[1\] is NaN.*not served"),
         (lambda: ql.estimate([1, 2], 95), "confidence must lie between 0 and 1"),
         (lambda: ql.estimate(["a", "b"]), "values must hold plain numbers"),
         (lambda: ql.batch_means(range(30), warmup=11), "too few for warmup=11"),
