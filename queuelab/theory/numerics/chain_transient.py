@@ -9,6 +9,7 @@ from scipy import sparse
 
 from ..._arguments import Floats
 from .evolution import (
+    FEWEST_VECTORS,
     Budget,
     Step,
     by_squaring,
@@ -17,7 +18,7 @@ from .evolution import (
     step_cost,
     uniformised,
 )
-from .state_reduction import Reduction, plan_for
+from .state_reduction import Plan, Reduction, plan_for
 
 # A function that gives the stationary distribution, or raises ValueError.
 Limit = Callable[[], Floats]
@@ -42,58 +43,75 @@ def after_times(p: Floats, rates: sparse.csr_array, times: Floats, limit: Limit)
     """In continuous time: square a small chain, or uniformise over a short time.
 
     Otherwise take long Krylov strides, each of which costs one elimination of the states. Where
-    that would not fit in memory, step on until the distribution has settled. Costs are in seconds.
+    that would not fit in memory, step on until the distribution has settled.
     """
-    out = rates.sum(axis=1)
-    budget, fastest = _budget(len(p), times), float(out.max())
-    P = sparse.csr_array((rates + sparse.diags_array(fastest - out)) / fastest)
-    step, spans = _stepper(P), np.diff(times, prepend=0).tolist()
-
-    def cost(span: float) -> float:
-        return (fastest * span + 10 * math.sqrt(fastest * span) + 25) * step_cost(P)
-
-    def advance(p: Floats, span: float) -> Floats:
-        budget.spend(cost(span))
-        return uniformised(p, step, fastest * span)
-
-    stepping = sum(map(cost, spans))
-    if squaring_cost(len(p), fastest, times) < min(stepping, budget.left):
-        return by_squaring(p, step, fastest, times)
-    if stepping < 0.99 * budget.left:
-        return np.array([p := advance(p, span) for span in spans])
+    chain = _Uniformised(rates, _budget(len(p), times))
+    stepping, left = chain.cost(times), chain.budget.left
+    if squaring_cost(len(p), chain.fastest, times) < min(stepping, left):
+        return by_squaring(p, chain.step, chain.fastest, times)
+    if stepping < 0.99 * left:  # clear of the limit, whatever the rounding
+        return chain.rows(p, times)
     if (plan := plan_for(rates)) is None:
-        return _until_settled(p, advance, 1000 / fastest, times, P, limit)
+        return _until_settled(p, chain.advance, 1000 / chain.fastest, times, chain.P, limit)
+    return _by_strides(p, chain, plan, times)
 
+
+class _Uniformised:
+    """The chain as one that steps by P at the instants of a Poisson process of rate `fastest`."""
+
+    def __init__(self, rates: sparse.csr_array, budget: Budget) -> None:
+        out = rates.sum(axis=1)
+        self.rates, self.budget, self.fastest = rates, budget, float(out.max())
+        self.P = sparse.csr_array((rates + sparse.diags_array(self.fastest - out)) / self.fastest)
+        self.step = _stepper(self.P)
+
+    def cost(self, times: Floats) -> float:
+        """In seconds. A span takes its mean number of steps, and ten standard deviations."""
+        means = [self.fastest * span for span in np.diff(times, prepend=0).tolist()]
+        return sum((mean + 10 * math.sqrt(mean) + 25) * step_cost(self.P) for mean in means)
+
+    def advance(self, p: Floats, span: float) -> Floats:
+        self.budget.spend(self.cost(np.array([span])))
+        return uniformised(p, self.step, self.fastest * span)
+
+    def rows(self, p: Floats, times: Floats) -> Floats:
+        return np.array([p := self.advance(p, span) for span in np.diff(times, prepend=0).tolist()])
+
+
+def _by_strides(p: Floats, chain: _Uniformised, plan: Plan, times: Floats) -> Floats:
+    """A stride grows while few Krylov vectors are needed, and shrinks when they run out."""
+    budget = chain.budget
+    budget.left *= 2  # nothing cheaper is left to try
+    one_solve = sum(1e-5 + 2e-9 * len(block) * len(joined) for block, joined in plan)
+    elimination = 20 * one_solve + 2e-5 * len(p)
     rows, now, stride, mean, reduction = np.zeros((len(times), len(p))), 0.0, math.inf, 0.0, None
-    work = sum(1e-5 + 2e-9 * len(block) * len(joined) for block, joined in plan)
 
     def resolvent(x: Floats) -> Floats:
         assert reduction is not None
-        budget.spend(work)
+        budget.spend(one_solve)
         return reduction.time_spent(x) / mean
 
-    budget.left *= 2
     rows[times == 0] = p
     while now < times[-1]:
         # The start is sharp, so the first stride is not far beyond the first time.
         end = min(now + stride, times[-1], 4 * times[times > now][0] if now == 0 else math.inf)
-        end = times[-1] if times[-1] - end < 0.2 * (end - now) else end
+        end = times[-1] if times[-1] - end < 0.2 * (end - now) else end  # leave no sliver
         due, span = (now < times) & (times <= end), end - now
         stops = np.union1d(times[due], [end]) - now
-        if sum(map(cost, np.diff(stops, prepend=0))) < 8 * work or not span:
-            budget.spend(work)
-            moved, needed = np.array([p := advance(p, s) for s in np.diff(stops, prepend=0)]), 1
+        if chain.cost(stops) < FEWEST_VECTORS * one_solve or not span:
+            budget.spend(one_solve)
+            moved, needed = chain.rows(p, stops), 1
         else:
-            if not 4 * mean < span < 100 * mean:
-                budget.spend(20 * work + 2e-5 * len(p))
+            if not 4 * mean < span < 100 * mean:  # an elimination suits strides of about its size
+                budget.spend(elimination)
                 mean, reduction = span / 20, None  # frees the old one first
-                reduction = Reduction(rates, np.full(len(p), 1 / mean), plan)
+                reduction = Reduction(chain.rates, np.full(len(p), 1 / mean), plan)
             moved, needed = krylov_steps(p, resolvent, stops / mean, budget)
-        if needed:
-            rows[due], p, now = moved[: due.sum()], moved[-1], end
-        stride = (
-            span / 3 if not needed else span * (100 if needed == 8 else 2.2 if needed <= 24 else 1)
-        )
+        if not needed:
+            stride = span / 3
+            continue
+        rows[due], p, now = moved[: due.sum()], moved[-1], end
+        stride = span * (100 if needed == FEWEST_VECTORS else 2.2 if needed <= 24 else 1)
     return rows
 
 

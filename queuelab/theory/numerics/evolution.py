@@ -12,6 +12,7 @@ from .poisson_mixtures import poisson_window
 
 Step = Callable[[Floats], Floats]
 
+FEWEST_VECTORS = 8  # that a Krylov stride tries
 _DIMENSION = 40
 
 
@@ -107,7 +108,7 @@ def krylov_steps(p: Floats, resolvent: Step, spans: Floats, budget: Budget) -> t
             small[:m, m - 1] += overlap
         small[m, m - 1] = np.linalg.norm(vector)
         complete = small[m, m - 1] < 1e-15
-        if complete or (m > 4 and m % 4 == 0):
+        if complete or (m >= FEWEST_VECTORS and m % 4 == 0):
             rows = []
             for span in spans:
                 moved = row(span, m)
