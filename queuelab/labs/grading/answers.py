@@ -62,6 +62,8 @@ def collect_answers(
             remarks.append(f"the plot in cell {number} is the saved one")
         if piece.cut:
             remarks.append(f"open the notebook to see all of cell {number}")
+    if not any(answers.values()):
+        remarks.append("nothing was written in it")
     unanswered = any(name and not pieces for name, pieces in answers.items())
     if stray := sorted(stray_words + stray_rest * unanswered):
         remarks.append(f"wrote outside the answers (cell {' and '.join(map(str, stray[:5]))})")

@@ -92,11 +92,14 @@ class Gradebook:
                 count += 1
                 remark = self._caution(row, self.students[place], old, new)
             lists.setdefault(remark, []).append(row.student)
+        if absent := [cells for i, cells in enumerate(self.students) if i not in claimed]:
+            name = int(self.system == "Moodle")  # Moodle's first column is a number
+            lists["No work was found, and the row is unchanged, for"] = [c[name] for c in absent]
         scaled = f", scaled from {total:g} to {self.most:g} points" if scale != 1 else ""
         notes = [f"Scores in gradebook.csv: {count}, in its column {self.title!r}{scaled}."]
         for remark, names in lists.items():
             more = f" and {len(names) - 10} more" if len(names) > 10 else ""
-            notes += [f"In gradebook.csv: {remark}: {', '.join(names[:10])}{more}."] * bool(remark)
+            notes += [f"In gradebook.csv: {remark}: {'; '.join(names[:10])}{more}."] * bool(remark)
         data = to_csv(self.rows, guard=False)
         return data if self.marked else data.removeprefix(codecs.BOM_UTF8), notes
 

@@ -1,6 +1,7 @@
 """Write grades.csv, the feedback for each student, and the page for marking."""
 
 import json
+import re
 import secrets
 import zipfile
 from collections import Counter
@@ -32,6 +33,7 @@ def render(draft: Path, lab: Lab, rows: list[Row], marks: Marks, notes: list[str
     total = sum(cell.points for cell in lab.exercises)
     manual = [cell for cell in lab.exercises if cell.is_manual]
     pages.globals.update(lab=lab, total=total, manual=manual, elsewhere=ELSEWHERE)
+    pages.globals.update(headings=_headings(lab))
     _write_feedback(draft, pages, rows)
     mistakes = Counter(
         (name, outcome.mistake)
@@ -90,6 +92,16 @@ def _as_notebook(page: str) -> str:
         "source": f"<div>{body}</div>",
     }
     return json.dumps({"cells": [cell], "metadata": {}, "nbformat": 4, "nbformat_minor": 5})
+
+
+def _headings(lab: Lab) -> dict[str, str]:
+    """The heading above each exercise. A student knows that, and has never seen the `grade_id`."""
+    headings, last = {}, ""
+    for cell in lab.cells:
+        if cell.kind == "markdown":
+            last = [last, *re.findall(r"^##+ +(.+)", cell.released, re.MULTILINE)][-1]
+        headings[cell.name] = last
+    return headings
 
 
 def _questions(lab: Lab) -> dict[str, tuple[str, str, str]]:

@@ -170,6 +170,7 @@ def test_the_status_tells_of_limits_and_extra_files(out):
     assert "more than 400 MB" in rows["fills memory"]["status"]
     assert "double ended the kernel" in rows["kills the kernel"]["status"]
     assert "notes.ipynb" in rows["with notes"]["status"]
+    assert [s for s, row in rows.items() if "nothing was written" in row["status"]] == ["blank"]
 
 
 def test_the_table_suits_a_spreadsheet(out):

@@ -27,6 +27,8 @@ def test_a_format_1_copy_and_its_marks_are_still_read(tmp_path):
     page = (tmp_path / "class.html").read_text("utf-8")
     assert page.count("data:image/png") == 2
     assert "<strong>What are the two limits" in page and "<math" in page
+    feedback = (tmp_path / "feedback" / "format1_lab07.html").read_text("utf-8")
+    assert '3. The loss fraction<div class="quiet">estimate_loss<' in feedback
 
 
 @pytest.mark.all_lessons

@@ -113,6 +113,7 @@ def test_canvas_gets_its_own_gradebook_and_file_names_back(toy, blank, tmp_path)
     expected[2][5] = "14"  # 7 of 10, scaled to 20
     assert table(tmp_path / "out/gradebook.csv") == expected and book.read_text() == text
     assert "No single row was found for: ng_125" in summary and "Excused" in summary
+    assert "the row is unchanged, for: Oye, Li." in summary
     with zipfile.ZipFile(tmp_path / "out/feedback.zip") as archive:
         assert sorted(archive.namelist()) == sorted(names)
         assert "7 out of 10" in json.loads(archive.read(names[0]))["cells"][0]["source"]
