@@ -4,10 +4,10 @@ import datetime as dt
 import io
 
 import numpy as np
-import openpyxl
 import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
+from workbooks import workbook
 
 import queuelab as ql
 
@@ -17,17 +17,6 @@ COUNTS = [14, 0, 31, 27]
 
 def file(text):
     return io.StringIO(text.replace(" / ", "\n"))
-
-
-def workbook(**sheets):
-    book, saved = openpyxl.Workbook(), io.BytesIO()
-    book.remove(book.active)
-    for title, rows in sheets.items():
-        sheet = book.create_sheet(title)
-        for row in rows:
-            sheet.append(row)
-    book.save(saved)
-    return io.BytesIO(saved.getvalue())
 
 
 def assert_counts(found, starts, length, counts):

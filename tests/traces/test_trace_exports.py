@@ -4,9 +4,9 @@ import datetime as dt
 import io
 
 import numpy as np
-import openpyxl
 import pytest
 from numpy.testing import assert_allclose
+from workbooks import workbook
 
 import queuelab as ql
 
@@ -15,17 +15,6 @@ NAN, DAY = np.nan, 86400
 
 def read(text, **keywords):
     return ql.read_trace(io.StringIO(text.replace(" / ", "\n")), **keywords)
-
-
-def workbook(**sheets):
-    book, saved = openpyxl.Workbook(), io.BytesIO()
-    book.remove(book.active)
-    for title, rows in sheets.items():
-        sheet = book.create_sheet(title)
-        for row in rows:
-            sheet.append(row)
-    book.save(saved)
-    return io.BytesIO(saved.getvalue())
 
 
 def said(trace):
