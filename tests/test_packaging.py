@@ -58,7 +58,7 @@ def test_an_installed_copy_works_outside_the_checkout(tmp_path, source):
         pytest.skip("this is not a git clone")
     # The new environment borrows our libraries, so that the test needs no network.
     home = tmp_path / "environment"
-    venv.create(home)
+    venv.create(home, symlinks=os.name != "nt")  # a copy of conda's Python loses its libraries
     paths = sysconfig.get_paths("venv", vars={"base": home, "platbase": home})
     Path(paths["purelib"], "borrowed.pth").write_text("\n".join(site.getsitepackages()), "utf-8")
     python = shutil.which("python", path=paths["scripts"])
