@@ -5,9 +5,10 @@ import io
 import openpyxl
 
 
-def workbook(**sheets):
+def workbook(epoch=None, **sheets):
     book, saved = openpyxl.Workbook(), io.BytesIO()
     book.remove(book.active)
+    book.epoch = epoch or book.epoch
     for title, rows in sheets.items():
         sheet = book.create_sheet(title)
         for row in rows:

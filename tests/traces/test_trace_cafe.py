@@ -5,8 +5,8 @@ import io
 import re
 
 import numpy as np
-import openpyxl
 import pytest
+import workbooks
 from numpy.testing import assert_allclose
 
 import queuelab as ql
@@ -42,11 +42,7 @@ def text(rows, separator=","):
 
 
 def workbook(rows):
-    book, file = openpyxl.Workbook(), io.BytesIO()
-    for row in rows:
-        book.active.append(row)
-    book.save(file)
-    return io.BytesIO(file.getvalue())
+    return workbooks.workbook(Sheet=rows)
 
 
 def assert_clean(trace, per_unit=1, times=TIMES):

@@ -5,12 +5,12 @@ import datetime as dt
 import io
 
 import numpy as np
-import openpyxl
 import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
+from workbooks import workbook
 
 import queuelab as ql
 
@@ -66,19 +66,6 @@ def as_csv(rows, **dialect):
     file = io.StringIO(newline="")
     csv.writer(file, **dialect).writerows(rows)
     return file.getvalue()
-
-
-def as_workbook(sheets, **properties):
-    book, file = openpyxl.Workbook(), io.BytesIO()
-    book.remove(book.active)
-    for name, value in properties.items():
-        setattr(book, name, value)
-    for title, rows in sheets.items():
-        sheet = book.create_sheet(title)
-        for row in rows:
-            sheet.append(row)
-    book.save(file)
-    return io.BytesIO(file.getvalue())
 
 
 def assert_same(trace, per_unit=1):
@@ -186,8 +173,8 @@ CELLS = {
 def test_workbooks_and_dataframes(cell, opening):
     rows = table(CELLS[cell], opening)
     offset = [["Café"], [], *([None, *row] for row in [HEADER, *rows])]
-    assert_same(ql.read_trace(as_workbook({"Read me": [["Arrival times"]], "Data": offset})))
-    mac = as_workbook({"Data": offset}, epoch=dt.datetime(1904, 1, 1))
+    assert_same(ql.read_trace(workbook(**{"Read me": [["Arrival times"]], "Data": offset})))
+    mac = workbook(Data=offset, epoch=dt.datetime(1904, 1, 1))
     assert_same(ql.read_trace(mac))
     frame = pd.DataFrame(rows, columns=HEADER)
     untouched = frame.copy()
@@ -198,7 +185,7 @@ def test_workbooks_and_dataframes(cell, opening):
 def test_a_workbook_names_its_rows_and_unread_sheets():
     rows = [["Café"], [], HEADER, *table(CELLS["time"])]
     rows[5][0] = "#VALUE!"
-    trace = ql.read_trace(as_workbook({"Monday": rows, "Tuesday": rows[:6]}))
+    trace = ql.read_trace(workbook(Monday=rows, Tuesday=rows[:6]))
     assert len(trace) == 11
     assert "line 6" in str(trace) and "'Tuesday'" in str(trace)
 

@@ -7,7 +7,7 @@ import queuelab as ql
 from queuelab.labs.checks import repair
 
 ANSWERS = [
-    # The older labs have samples of their own in the quick tests.
+    # The quick tests take half of the newer labs' answers. The older labs have samples there.
     pytest.param(
         entry,
         id=f"{entry['check']}-{i}",

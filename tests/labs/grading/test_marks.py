@@ -1,8 +1,8 @@
 """The marks file, as spreadsheets save it. All the names are made up."""
 
-import openpyxl
 import pytest
 from toy_lab import save
+from workbooks import workbook
 
 from queuelab.labs.grading.marks import read_marks
 from queuelab.labs.source import read_lab
@@ -42,10 +42,8 @@ def test_any_dialect(encoding, start, separator, point, end, toy, tmp_path):
 
 
 def test_a_workbook(toy, tmp_path):
-    book = openpyxl.Workbook()
-    for row in (["student", "plot", "why"], [7, 0.5, None], ["'=x", None, 2]):
-        book.active.append(row)
-    book.save(tmp_path / "marks.xlsx")
+    rows = [["student", "plot", "why"], [7, 0.5, None], ["'=x", None, 2]]
+    (tmp_path / "marks.xlsx").write_bytes(workbook(Sheet=rows).getvalue())
     marks = read_marks(tmp_path, read_lab(toy), ["007", "=x"])
     assert marks.points == {("007", "plot"): 0.5, ("=x", "why"): 2}
 
