@@ -85,6 +85,10 @@ def shown(page):
     return " ".join(" ".join(page.locator(SLIDE).all_inner_texts()).split())
 
 
+def font_size(part):
+    return part.evaluate("(part) => parseFloat(getComputedStyle(part).fontSize)")
+
+
 @pytest.mark.all_lessons
 class TestRules:
     def test_a_derivation_comes_a_row_at_a_time_and_goes_back(self, deck):
@@ -128,8 +132,7 @@ class TestRules:
     def test_a_code_cell_shows_its_output_or_else_its_code(self, deck):
         turn_to(deck, 4)
         assert shown(deck) == "def double(x): return 2 * x 42"
-        size = "(line) => parseFloat(getComputedStyle(line).fontSize)"
-        assert deck.locator(f"{SLIDE} .cm-line").first.evaluate(size) > 20
+        assert font_size(deck.locator(f"{SLIDE} .cm-line").first) > 20
 
     def test_a_slider_follows_the_mouse_on_a_shrunken_slide(self, deck):
         turn_to(deck, 5)
@@ -150,6 +153,17 @@ class TestRules:
             deck.set_viewport_size({"width": width, "height": height})
             browser.settle(deck)
             assert 0.5 < shrink(deck) < 1 and cut_off(deck) == []
+
+    def test_the_type_grows_with_the_screen(self, deck):
+        turn_to(deck, 4)
+        line = deck.locator(f"{SLIDE} .cm-line").first
+        sizes = []
+        for width, height in [(1920, 1080), (1280, 720)]:
+            deck.set_viewport_size({"width": width, "height": height})
+            browser.settle(deck)
+            deck.wait_for_timeout(100)  # jupyterlab-deck clears some styles 10 ms after a resize
+            sizes.append(font_size(line))
+        assert sizes[0] == pytest.approx(1.5 * sizes[1])
 
     def test_maths_that_fails_is_found(self, deck):
         turn_to(deck, 6)

@@ -57,6 +57,7 @@
         if (!this.fits()) requestAnimationFrame(() => this.fit());
       }).observe(this.page);
       window.addEventListener("resize", () => this.fit());
+      document.fonts.addEventListener("loadingdone", () => this.fit());
       this.page.addEventListener("toggle", () => this.fit(), true);
       window.addEventListener("keydown", (event) => this.press(event), true);
       // JupyterLab's shortcuts would edit the slide: a clicker's "b" adds a cell.
@@ -185,7 +186,8 @@
       if (!presenting()) return;
       const screen = Math.min(innerWidth / 1280, innerHeight / 720);
       const fitsAt = (shrink) => {
-        this.notebook.node.style.setProperty("--scale", screen * shrink);
+        // Not on the notebook, whose style jupyterlab-deck clears after every resize.
+        body.style.setProperty("--queuelab-scale", screen * shrink);
         body.dataset.queuelabShrink = shrink.toFixed(2);
         return this.fits();
       };
