@@ -84,6 +84,8 @@ def assert_shows_what_render_draws(figure, explorer):
 def faults(page, axe):
     """What axe-core finds, with every answer unfolded."""
     page.evaluate("document.querySelectorAll('article details').forEach((x) => (x.open = true))")
+    # Unfolded code fades in, and half-faded text has little contrast.
+    page.add_style_tag(content="* { animation: none !important; transition: none !important }")
     page.add_script_tag(path=axe / "axe.min.js")
     found = page.evaluate("axe.run({ preload: false, resultTypes: ['violations'] })")["violations"]
     return [(rule["id"], node["html"][:120]) for rule in found for node in rule["nodes"]]
