@@ -92,7 +92,8 @@ def _link_pages(app: Sphinx, tree: nodes.document) -> None:
 
 
 def _inline_maths(writer: Any, node: nodes.Element) -> None:
-    writer.body.append(maths.inline(node.astext()))
+    typeset = maths.named if node.get("in_heading") else maths.inline
+    writer.body.append(typeset(node.astext()))
     raise nodes.SkipNode
 
 
@@ -106,6 +107,16 @@ def _typeset_summaries(_: Sphinx, tree: nodes.document) -> None:
     for raw in tree.findall(nodes.raw):
         if "<summary>" in raw.astext():
             raw[:] = [nodes.Text(maths.within_html(raw.astext()))]
+
+
+def _name_columns(_: Sphinx, tree: nodes.document) -> None:
+    """Give a screen reader something to say for each column of a table."""
+    for head in tree.findall(nodes.thead):
+        for formula in head.findall(nodes.math):
+            formula["in_heading"] = True
+        for cell in head.findall(nodes.entry):
+            if not cell.astext():
+                cell[:] = [nodes.inline(text="Row", classes=["visually-hidden"])]
 
 
 def _add_scripts(app: Sphinx, page: str, _: str, context: dict[str, Any], __: Any) -> None:
@@ -123,4 +134,5 @@ def setup(app: Sphinx) -> None:
     app.add_html_math_renderer("mathml", (_inline_maths, None), (_displayed_maths, None))
     app.connect("doctree-read", _link_pages, priority=100)
     app.connect("doctree-read", _typeset_summaries)
+    app.connect("doctree-read", _name_columns)
     app.connect("html-page-context", _add_scripts)

@@ -74,6 +74,11 @@ def inline(latex: str) -> str:
     return _pieces(latex, "") if len(latex) > 30 else _mathml(latex)
 
 
+def named(latex: str) -> str:
+    """For a table's heading, which would get no name from MathML for a screen reader to say."""
+    return f'<span role="math" aria-label="{html.escape(latex)}">{inline(latex)}</span>'
+
+
 def within_html(text: str) -> str:
     return re.sub(r"\$([^$\n]+)\$", lambda found: inline(html.unescape(found[1])), text)
 

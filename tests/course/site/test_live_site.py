@@ -117,10 +117,16 @@ def axe(tmp_path_factory):
     return browser.npm_install("axe-core@4.14.1", tmp_path_factory.mktemp("axe")) / "axe-core"
 
 
-@pytest.mark.parametrize(("scheme", "width"), [("light", 1280), ("dark", 390)])
-def test_axe_finds_no_fault_on_each_kind_of_page(site, page, axe, scheme, width):
-    page.emulate_media(color_scheme=scheme)
+def test_axe_finds_no_fault_on_any_page(site, page, axe):
+    page.emulate_media(color_scheme="light")
+    for path in building.pages(site):
+        visit(page, path)
+        assert building.faults(page, axe) == [], path.name
+
+
+def test_axe_finds_no_fault_on_a_dark_phone(site, page, axe):
+    page.emulate_media(color_scheme="dark")
     others = ["index", "labs/lab07_mm1k", "docs/students", "docs/api"]
     for path in [lesson(site, "00"), lesson(site, "07"), *(site / f"{x}.html" for x in others)]:
-        visit(page, path, width)
+        visit(page, path, width=390)
         assert building.faults(page, axe) == [], path.name

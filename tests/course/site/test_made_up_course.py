@@ -161,6 +161,20 @@ def test_animations_play_search_finds_and_without_scripts_pictures_remain(site, 
         assert plain.get_by_alt_text(alt).evaluate("(image) => image.naturalWidth") > 500
 
 
+@pytest.mark.browser
+def test_a_page_has_the_readers_theme_before_its_body_appears(lesson):
+    lesson.add_init_script(
+        """new MutationObserver(() => {
+            if (document.body) window.first ??= document.documentElement.dataset.theme;
+        }).observe(document, { childList: true, subtree: true })"""
+    )
+    for system, choice in [("dark", "auto"), ("light", "auto"), ("dark", "light")]:
+        lesson.evaluate("(choice) => localStorage.setItem('mode', choice)", choice)
+        lesson.emulate_media(color_scheme=system)
+        lesson.reload()
+        assert lesson.evaluate("first") == (system if choice == "auto" else choice)
+
+
 @pytest.mark.all_lessons
 def test_building_again_draws_only_what_changed_and_keeps_what_was_edited(site, tmp_path):
     folder = shutil.copytree(site.parent, tmp_path / "again")

@@ -90,7 +90,8 @@
 
     function describe(view, lines) {
       controls.forEach(({ input, number, values }, k) => {
-        number.textContent = input.ariaValueText = values[view.at[k]];
+        number.textContent = values[view.at[k]];
+        if (!sliders[k].menu) input.ariaValueText = values[view.at[k]];
       });
       readout.replaceChildren();
       for (const [name, value] of lines) {
