@@ -182,6 +182,7 @@ class TestRules:
     def test_an_animation_keeps_its_keys_and_a_clicker_still_turns_the_slide(self, deck):
         turn_to(deck, 7)
         assert shrink(deck) == 1 and cut_off(deck) == []
+        assert deck.locator(f"{SLIDE} .qa-play").bounding_box()["width"] == pytest.approx(60, abs=1)
         browser.play_each_animation(deck)
         clock = deck.get_by_role("slider", name="Time")
         end = clock.get_attribute("aria-valuenow")

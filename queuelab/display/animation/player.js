@@ -7,6 +7,7 @@ const WAITING = -1;
 const WALK = 0.8; // seconds
 const MOST_WALKS = 24; // events of one row that are blended at once
 const WRITES = 12; // times a second that the numbers are written during play
+const LOW = 220; // pixels; a slide enlarges a lone row that is no higher
 const RATES = [1 / 8, 1 / 4, 1 / 2, 1, 2, 4, 8, 16, 32];
 const COUNT = new Intl.NumberFormat("en");
 const ICONS = {
@@ -416,6 +417,7 @@ export function mount(el, given) {
   const { start, until } = data;
   const root = add(el, "div", "queuelab-animate", "", { role: "group", "aria-label": data.title });
   const rows = data.rows.map((row, k) => addRow(root, data, row, k));
+  root.classList.toggle("qa-low", rows.length === 1 && data.plans[0].rows[0].height <= LOW);
   addLegend(root, data);
   const caption = addCaption(root, data);
   const foot = add(root, "div", "qa-foot");
