@@ -158,8 +158,8 @@ class Explorer:
     def _redraw(self, _: Any = None) -> None:
         try:
             self._call(self._values())
-            self._write_readout()  # first, so that the browser lays it out while we draw
             self._show(self._picture())
+            self._write_readout()  # second, or the picture would wait for the browser's new layout
             self._image.layout.visibility = "visible"
         except Exception as error:  # raised from a callback, it would only reach a hidden log
             self.result = _no_picture(error)
