@@ -15,7 +15,7 @@ def lesson():
 
 
 def test_buses_in_pairs(lesson):
-    wait = lesson["mean_wait"]
+    wait = lesson["bus_wait"]
     assert 8.2 in ql.replicate(lambda rng: wait([2, 18], rng), n=40, seed=1, confidence=SURE)
 
 
